@@ -1,0 +1,143 @@
+"""A case as its tables state it, in engineering units. The row models are the schema of the case files."""
+
+import hashlib
+import json
+import math
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from gtep_problem.errors import InputError
+
+Status = Literal["existing", "candidate"]
+
+
+class Row(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Bus(Row):
+    bus: str = Field(description="Label; any text")
+    load_mw: float = Field(description="Peak active load")
+    load_mvar: float = Field(description="Peak reactive load")
+    v_min_pu: float = Field(gt=0, description="Lowest voltage allowed")
+    v_max_pu: float = Field(gt=0, description="Highest voltage allowed")
+    shunt_mw: float = Field(0.0, description="Active power that the shunt draws at 1 p.u.")
+    shunt_mvar: float = Field(0.0, description="Reactive power that the shunt injects at 1 p.u.")
+
+
+class Element(Row):
+    name: str = Field(description="Unique across all tables")
+    status: Status = Field(description="`existing` or `candidate`")
+
+
+class AcLine(Element):
+    from_bus: str = Field(description="The end with the tap")
+    to_bus: str = Field(description="The other end")
+    r_pu: float = Field(description="Series resistance of the full circuit")
+    x_pu: float = Field(description="Series reactance of the full circuit")
+    rating_mva: float | None = Field(None, ge=0, description="Limit, or a candidate's largest size; empty is no limit")
+    cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
+    b_pu: float = Field(0.0, description="Total charging susceptance")
+    tap: float = Field(1.0, gt=0, description="Off-nominal turns ratio")
+    shift_deg: float = Field(0.0, description="Phase shift")
+
+
+class DcLine(Element):
+    from_bus: str = Field(description="A bus with an `ac` substation")
+    to_bus: str = Field(description="A bus with a `dc` substation")
+    r_pu: float = Field(gt=0, description="Resistance")
+    rating_mw: float = Field(ge=0, description="Limit, or a candidate's largest size")
+    cost_usd_per_kw_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
+
+
+class Substation(Element):
+    bus: str = Field(description="The AC bus")
+    side: Literal["ac", "dc"] = Field(description="`ac` serves the from-ends of DC lines, `dc` the to-ends")
+    rating_mva: float = Field(ge=0, description="Limit, or a candidate's largest size")
+    cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
+    efficiency: float = Field(gt=0, le=1, description="Of the converter, in either direction")
+
+
+class Unit(Element):
+    bus: str = Field(description="The bus that it feeds")
+    rating_mva: float | None = Field(None, ge=0, description="Limit, or a candidate's largest size; empty is no limit")
+    cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
+    fuel_usd_per_mwh: float = Field(description="Linear fuel cost")
+    profile: str | None = Field(None, description="A column of `profiles.csv`; the output is then size x profile")
+    p_min_mw: float = Field(0.0, description="Lowest active output")
+    p_max_mw: float | None = Field(None, description="Highest active output; empty is no limit")
+    q_min_mvar: float | None = Field(None, description="Lowest reactive output; empty is no limit")
+    q_max_mvar: float | None = Field(None, description="Highest reactive output; empty is no limit")
+    fuel_usd_per_mw2h: float = Field(0.0, ge=0, description="Quadratic fuel cost")
+    no_load_usd_per_h: float = Field(0.0, description="Constant cost of an existing unit")
+
+
+class Budgets(Row):
+    """Limits (7)-(9) on planning_years x annual investment, in dollars. None is no limit."""
+
+    ac_lines: float | None = Field(None, ge=0)
+    units: float | None = Field(None, ge=0)
+    hvdc: float | None = Field(None, ge=0)
+
+
+class Case(Row):
+    """A network, its candidates and its periods. Immutable; `load_case` makes one."""
+
+    name: str
+    base_mva: float = Field(gt=0)
+    reference_bus: str
+    reference_voltage_pu: float | None = Field(None, gt=0)
+    planning_years: float = Field(gt=0)
+    coincidence_factor: float = Field(gt=0)
+    budget_usd: Budgets = Budgets()
+    buses: tuple[Bus, ...] = Field(repr=False)
+    ac_lines: tuple[AcLine, ...] = Field(repr=False)
+    dc_lines: tuple[DcLine, ...] = Field((), repr=False)
+    substations: tuple[Substation, ...] = Field((), repr=False)
+    units: tuple[Unit, ...] = Field(repr=False)
+    period_labels: tuple[str, ...] = Field(repr=False)
+    weights: tuple[float, ...] = Field(repr=False)
+    profiles: dict[str, tuple[float, ...]] = Field(repr=False)
+
+    @property
+    def peak_load_mw(self) -> float:
+        return math.fsum(bus.load_mw for bus in self.buses)
+
+    def with_load_level(self, level: float) -> "Case":
+        """The same case with every load, P and Q alike, multiplied by `level`."""
+        if not (math.isfinite(level) and level > 0):
+            raise InputError(f"the load level must be a positive number, not {level}")
+        buses = tuple(
+            bus.model_copy(update={"load_mw": _tidy(bus.load_mw * level), "load_mvar": _tidy(bus.load_mvar * level)})
+            for bus in self.buses
+        )
+        return self if level == 1 else self.model_copy(update={"buses": buses})
+
+    def with_peak(self, peak_mw: float) -> "Case":
+        """The same case with its loads scaled so that the bus peaks add up to `peak_mw`."""
+        if math.isclose(peak_mw, self.peak_load_mw, rel_tol=1e-13):
+            return self
+        if not (math.isfinite(peak_mw) and peak_mw > 0):
+            raise InputError(f"the peak load must be a positive number of MW, not {peak_mw}")
+        if self.peak_load_mw <= 0:
+            raise InputError(f"case {self.name} has no net load to scale to {peak_mw} MW")
+        return self.with_load_level(peak_mw / self.peak_load_mw)
+
+    def content_hash(self) -> str:
+        """Identifies the data. The name and the period labels do not count, nor does a default spelled out."""
+        content = self.model_dump(exclude={"name", "period_labels"}, exclude_defaults=True)
+        return hashlib.sha256(json.dumps(_tidy_all(content), sort_keys=True).encode()).hexdigest()
+
+
+def _tidy(value: float) -> float:
+    """Drop rounding noise, so that 75% of 80 MW and 60 MW are one case."""
+    return float(f"{value:.13g}") + 0.0
+
+
+def _tidy_all(content: Any) -> Any:
+    if isinstance(content, dict):
+        return {key: _tidy_all(value) for key, value in content.items()}
+    if isinstance(content, tuple | list):
+        return [_tidy_all(value) for value in content]
+    return _tidy(content) if isinstance(content, float | int) else content
