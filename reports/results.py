@@ -1,0 +1,70 @@
+"""What a report is made from: the finished runs of a study and what describes them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+RUN_COLUMNS = (
+    "instance",
+    "algorithm",
+    "run",
+    "seed",
+    "evaluations",
+    "feasible",
+    "annual_cost_usd",
+    "violation",
+    "seconds",
+    "plan",
+    "status",
+    "message",
+    "evaluations_to_convergence",
+    "iterations_to_convergence",
+)
+HISTORY_COLUMNS = ("instance", "algorithm", "run", "evaluation", "annual_cost_usd", "violation", "feasible")
+
+STOPPED_EARLY = "stopped early"
+# Whatever such a run had found before it ended does not count: it ranks last.
+FAILED_STATUSES = ("failed", "timed out", "crashed")
+
+
+@dataclass(frozen=True)
+class InstanceInfo:
+    """One problem of a study. `mirror_of` is the label of the instance that this one is the mirror image of."""
+
+    label: str
+    description: dict[str, Any] = field(default_factory=dict)
+    n_var: int = 0
+    best_known_usd: float | None = None
+    lower_bound_usd: float | None = None
+    encoding_best_usd: float | None = None
+    mirror_of: str | None = None
+
+
+@dataclass(frozen=True)
+class AlgorithmInfo:
+    """One contender. `label` is what tables show; `name` is the algorithm behind it."""
+
+    label: str
+    name: str
+    implementation: str = ""
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResults:
+    """A study's finished runs.
+
+    `runs` has one row a run, with `RUN_COLUMNS`; further columns are passed on to runs.csv. `history` has
+    `HISTORY_COLUMNS`: a run's best plan so far at each improvement, from evaluation 1. Both name instances and
+    algorithms by label. `best_plans` maps an instance's label to the plan file of its best run.
+    """
+
+    runs: pd.DataFrame = field(repr=False)
+    history: pd.DataFrame = field(repr=False)
+    instances: list[InstanceInfo]
+    algorithms: list[AlgorithmInfo]
+    settings: dict[str, Any] = field(default_factory=dict)
+    command: str = ""
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+    best_plans: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
