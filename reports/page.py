@@ -1,0 +1,57 @@
+"""What every report shares: its tables and figures as files, and one self-contained page."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from reports.output import OutputFolder
+from reports.style import pdf_bytes, png_bytes, rasterise, tile
+from reports.table import Table, csv_text
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, ready to be embedded in a page."""
+
+    png: bytes
+    width_px: int
+    height_px: int
+
+    @property
+    def data_url(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.png).decode("ascii")
+
+
+def write_table(output: OutputFolder, table: Table) -> Table:
+    """Write tables/NAME.csv, .md and .tex, and hand the table back for the page."""
+    output.write(f"tables/{table.name}.csv", csv_text(table.frame))
+    output.write(f"tables/{table.name}.md", table.to_markdown())
+    output.write(f"tables/{table.name}.tex", table.to_latex())
+    return table
+
+
+def write_figure(output: OutputFolder, stem: str, panels: Sequence[Figure]) -> list[Picture]:
+    """Write STEM.png, with the panels side by side, and STEM.pdf, with one a page. Returns a picture for each."""
+    images = [rasterise(panel) for panel in panels]
+    pictures = [Picture(png_bytes(image), *image.size) for image in images]
+    output.write(f"{stem}.png", pictures[0].png if len(pictures) == 1 else png_bytes(tile(images)))
+    output.write(f"{stem}.pdf", pdf_bytes(panels))
+    return pictures
+
+
+def render_page(template: str, **context: Any) -> str:
+    """Fill a template, named by its path inside this package. Every value is escaped."""
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    return environment.get_template(template).render(context)

@@ -1,0 +1,102 @@
+"""The look of every figure, and its PNG and PDF. Nothing here changes the caller's backend or settings."""
+
+import io
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import matplotlib.style
+import seaborn as sns
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from PIL import Image
+
+INK = "#222222"
+MUTED = "#666666"
+FAINT = "#e6e6e6"
+# From the colour-blind-safe schemes of Okabe and Ito, and of Paul Tol.
+PALETTE = (
+    "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
+    "#332288", "#882255", "#999933", "#888888", "#000000", "#117733",
+)  # fmt: skip
+
+DOTS_PER_INCH = 130
+_PNG_COLOURS = 128
+
+_SETTINGS = {
+    **sns.axes_style("ticks"),
+    "font.family": "DejaVu Sans",
+    "font.size": 9,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": MUTED,
+    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "grid.color": FAINT,
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "figure.dpi": DOTS_PER_INCH,
+    # Labels are users' text, and costs are in dollars.
+    "text.parse_math": False,
+    # Publishers refuse Type 3 fonts.
+    "pdf.fonttype": 42,
+    "pdf.compression": 9,
+}
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    """Draw inside this, as a `with` block or as a decorator."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    """A figure that pyplot does not know of, so it needs no display and no closing."""
+    return Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+@figure_style()
+def rasterise(figure: Figure) -> Image.Image:
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    # The layout is settled now; solving it again for the PDF would only cost time.
+    figure.set_layout_engine("none")
+    return Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba())).convert("RGB")
+
+
+def tile(panels: Sequence[Image.Image]) -> Image.Image:
+    """The panels on one sheet, two to a row."""
+    columns = min(2, len(panels))
+    width, height = max(panel.width for panel in panels), max(panel.height for panel in panels)
+    sheet = Image.new("RGB", (columns * width, math.ceil(len(panels) / columns) * height), "white")
+    for index, panel in enumerate(panels):
+        sheet.paste(panel, (index % columns * width, index // columns * height))
+    return sheet
+
+
+def png_bytes(image: Image.Image) -> bytes:
+    """A PNG with a palette, at about a third of the size of one in full colour."""
+    indexed = image.quantize(_PNG_COLOURS, method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    # The palette holds averages, which would turn the background faintly grey.
+    palette = indexed.getpalette() or []
+    background = 3 * max(indexed.getcolors() or [])[1]  # type: ignore[operator]
+    if min(palette[background : background + 3]) >= 250:
+        palette[background : background + 3] = [255, 255, 255]
+        indexed.putpalette(palette)
+    buffer = io.BytesIO()
+    indexed.save(buffer, "PNG", optimize=True, dpi=(DOTS_PER_INCH, DOTS_PER_INCH))
+    return buffer.getvalue()
+
+
+@figure_style()
+def pdf_bytes(figures: Sequence[Figure]) -> bytes:
+    """One page a figure, and no date, so that the same figures give the same bytes."""
+    buffer = io.BytesIO()
+    with PdfPages(buffer, metadata={"CreationDate": None}) as pages:
+        for figure in figures:
+            pages.savefig(figure)
+    return buffer.getvalue()
