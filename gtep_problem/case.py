@@ -3,12 +3,25 @@
 import hashlib
 import json
 import math
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 from gtep_problem.errors import InputError
+from gtep_problem.io.text import as_keyword, as_label
 
+DAYS_A_YEAR = 365.0
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    return as_label(value) if isinstance(value, str) else value
+
+
+Label = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^\P{Cc}*$"), BeforeValidator(_label)]
+# A profile's name is a column header, and headers ignore letter case.
+ProfileName = Annotated[Label, AfterValidator(as_keyword)]
 Status = Literal["existing", "candidate"]
 
 
@@ -17,7 +30,7 @@ class Row(BaseModel):
 
 
 class Bus(Row):
-    bus: str = Field(description="Label; any text")
+    bus: Label = Field(description="Label; any text")
     load_mw: float = Field(description="Peak active load")
     load_mvar: float = Field(description="Peak reactive load")
     v_min_pu: float = Field(gt=0, description="Lowest voltage allowed")
@@ -27,13 +40,13 @@ class Bus(Row):
 
 
 class Element(Row):
-    name: str = Field(description="Unique across all tables")
+    name: Label = Field(description="Unique across all tables")
     status: Status = Field(description="`existing` or `candidate`")
 
 
 class AcLine(Element):
-    from_bus: str = Field(description="The end with the tap")
-    to_bus: str = Field(description="The other end")
+    from_bus: Label = Field(description="The end with the tap")
+    to_bus: Label = Field(description="The other end")
     r_pu: float = Field(description="Series resistance of the full circuit")
     x_pu: float = Field(description="Series reactance of the full circuit")
     rating_mva: float | None = Field(None, ge=0, description="Limit, or a candidate's largest size; empty is no limit")
@@ -44,15 +57,15 @@ class AcLine(Element):
 
 
 class DcLine(Element):
-    from_bus: str = Field(description="A bus with an `ac` substation")
-    to_bus: str = Field(description="A bus with a `dc` substation")
+    from_bus: Label = Field(description="A bus with an `ac` substation")
+    to_bus: Label = Field(description="A bus with a `dc` substation")
     r_pu: float = Field(gt=0, description="Resistance")
     rating_mw: float = Field(ge=0, description="Limit, or a candidate's largest size")
     cost_usd_per_kw_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
 
 
 class Substation(Element):
-    bus: str = Field(description="The AC bus")
+    bus: Label = Field(description="The AC bus")
     side: Literal["ac", "dc"] = Field(description="`ac` serves the from-ends of DC lines, `dc` the to-ends")
     rating_mva: float = Field(ge=0, description="Limit, or a candidate's largest size")
     cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
@@ -60,11 +73,13 @@ class Substation(Element):
 
 
 class Unit(Element):
-    bus: str = Field(description="The bus that it feeds")
+    bus: Label = Field(description="The bus that it feeds")
     rating_mva: float | None = Field(None, ge=0, description="Limit, or a candidate's largest size; empty is no limit")
     cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
     fuel_usd_per_mwh: float = Field(description="Linear fuel cost")
-    profile: str | None = Field(None, description="A column of `profiles.csv`; the output is then size x profile")
+    profile: ProfileName | None = Field(
+        None, description="A column of `profiles.csv`; the output is then size x profile"
+    )
     p_min_mw: float = Field(0.0, description="Lowest active output")
     p_max_mw: float | None = Field(None, description="Highest active output; empty is no limit")
     q_min_mvar: float | None = Field(None, description="Lowest reactive output; empty is no limit")
@@ -73,32 +88,45 @@ class Unit(Element):
     no_load_usd_per_h: float = Field(0.0, description="Constant cost of an existing unit")
 
 
+class Period(Row):
+    """The fixed columns of `profiles.csv`. Every other column is a named profile."""
+
+    hour: Label | None = Field(None, description="Label; any text. Empty is the period's number, from 1")
+    load: float = Field(ge=0, description="Multiplies every bus's peak load, P and Q alike")
+    weight: float = Field(DAYS_A_YEAR, ge=0, description="Days a year that this hour stands for")
+
+
 class Budgets(Row):
     """Limits (7)-(9) on planning_years x annual investment, in dollars. None is no limit."""
 
-    ac_lines: float | None = Field(None, ge=0)
-    units: float | None = Field(None, ge=0)
-    hvdc: float | None = Field(None, ge=0)
+    ac_lines: float | None = Field(None, ge=0, description="For AC lines; left out is no limit")
+    units: float | None = Field(None, ge=0, description="For units; left out is no limit")
+    hvdc: float | None = Field(None, ge=0, description="For DC lines and substations; left out is no limit")
 
 
-class Case(Row):
+class Settings(Row):
+    """The content of `case.toml`."""
+
+    name: Label = Field(description="Shown in tables and plots")
+    base_mva: float = Field(gt=0, description="Base of the per-unit values")
+    reference_bus: Label = Field(description="The bus whose voltage angle is zero")
+    reference_voltage_pu: float | None = Field(None, gt=0, description="Its fixed voltage; left out is free")
+    planning_years: float = Field(gt=0, description="The years of investment that a budget covers")
+    coincidence_factor: float = Field(gt=0, description="Multiplies the operating cost")
+    budget_usd: Budgets = Field(Budgets(), description="A table of limits on `planning_years` x annual investment")
+
+
+class Case(Settings):
     """A network, its candidates and its periods. Immutable; `load_case` makes one."""
 
-    name: str
-    base_mva: float = Field(gt=0)
-    reference_bus: str
-    reference_voltage_pu: float | None = Field(None, gt=0)
-    planning_years: float = Field(gt=0)
-    coincidence_factor: float = Field(gt=0)
-    budget_usd: Budgets = Budgets()
     buses: tuple[Bus, ...] = Field(repr=False)
     ac_lines: tuple[AcLine, ...] = Field(repr=False)
     dc_lines: tuple[DcLine, ...] = Field((), repr=False)
     substations: tuple[Substation, ...] = Field((), repr=False)
     units: tuple[Unit, ...] = Field(repr=False)
-    period_labels: tuple[str, ...] = Field(repr=False)
+    period_labels: tuple[Label, ...] = Field(repr=False)
     weights: tuple[float, ...] = Field(repr=False)
-    profiles: dict[str, tuple[float, ...]] = Field(repr=False)
+    profiles: dict[ProfileName, tuple[float, ...]] = Field(repr=False)
 
     @property
     def peak_load_mw(self) -> float:
@@ -109,7 +137,7 @@ class Case(Row):
         if not (math.isfinite(level) and level > 0):
             raise InputError(f"the load level must be a positive number, not {level}")
         buses = tuple(
-            bus.model_copy(update={"load_mw": _tidy(bus.load_mw * level), "load_mvar": _tidy(bus.load_mvar * level)})
+            bus.model_copy(update={"load_mw": tidy(bus.load_mw * level), "load_mvar": tidy(bus.load_mvar * level)})
             for bus in self.buses
         )
         return self if level == 1 else self.model_copy(update={"buses": buses})
@@ -130,7 +158,17 @@ class Case(Row):
         return hashlib.sha256(json.dumps(_tidy_all(content), sort_keys=True).encode()).hexdigest()
 
 
-def _tidy(value: float) -> float:
+# The tables of a case: each is a field of `Case` and a CSV file of the same name.
+TABLES: dict[str, type[Row]] = {
+    "buses": Bus,
+    "ac_lines": AcLine,
+    "dc_lines": DcLine,
+    "substations": Substation,
+    "units": Unit,
+}
+
+
+def tidy(value: float) -> float:
     """Drop rounding noise, so that 75% of 80 MW and 60 MW are one case."""
     return float(f"{value:.13g}") + 0.0
 
@@ -140,4 +178,4 @@ def _tidy_all(content: Any) -> Any:
         return {key: _tidy_all(value) for key, value in content.items()}
     if isinstance(content, tuple | list):
         return [_tidy_all(value) for value in content]
-    return _tidy(content) if isinstance(content, float | int) else content
+    return tidy(content) if isinstance(content, float | int) else content

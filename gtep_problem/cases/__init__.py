@@ -1,0 +1,9 @@
+"""The cases that ship with the package, one folder each. Imports nothing heavy."""
+
+from pathlib import Path
+
+BUILT_IN_CASES = {
+    "ieee6": "Six buses, 80 MW peak (studied at 40, 60 and 80 MW); reconstructed from the paper's text",
+    "ieee118": "PGLib-OPF's 118 buses, 4,242 MW peak (studied at 100% and 120%), with the paper's candidates",
+}
+CASES_FOLDER = Path(__file__).parent

@@ -1,0 +1,44 @@
+"""Writes a case as a folder of tables."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import tomli_w
+
+from gtep_problem.case import TABLES, Case, Row, Settings
+from gtep_problem.errors import InputError
+from gtep_problem.io.case_reader import FILE_OF, FORMAT_VERSION
+from gtep_problem.io.csv_table import format_table
+from gtep_problem.io.messages import some
+from gtep_problem.io.text import write_atomically
+
+
+def save_case(case: Case, folder: str | PathLike[str], *, sources: str | None = None, overwrite: bool = False) -> None:
+    """Write the case with every column, so that it serves as a template. `sources` becomes its SOURCES.md."""
+    settings = case.model_dump(include=set(Settings.model_fields), exclude_none=True)
+    files = {FILE_OF[name]: _format_rows(model, getattr(case, name)) for name, model in TABLES.items()}
+    files[FILE_OF["profiles"]] = _format_periods(case)
+    if sources is not None:
+        files["SOURCES.md"] = sources
+    # Last, so that a new folder whose writing was cut short does not load.
+    files[FILE_OF["settings"]] = tomli_w.dumps({"format_version": FORMAT_VERSION, **settings})
+
+    target = Path(folder)
+    if target.exists() and not target.is_dir():
+        raise InputError(f"{target} is a file; a case needs a folder")
+    present = {path.name.lower(): path for path in target.glob("*")}
+    if not overwrite and (taken := [name for name in files if name.lower() in present]):
+        raise InputError(f"{target} already holds {some(taken)}; choose another folder, or replace them with --force")
+    for name, text in files.items():
+        write_atomically(present.get(name.lower(), target / name), text)
+
+
+def _format_rows(model: type[Row], rows: Sequence[Row]) -> str:
+    columns = list(model.model_fields)
+    return format_table(columns, ([getattr(row, column) for column in columns] for row in rows))
+
+
+def _format_periods(case: Case) -> str:
+    columns = {"hour": case.period_labels, "weight": case.weights, **case.profiles}
+    return format_table(list(columns), zip(*columns.values(), strict=True))

@@ -1,0 +1,252 @@
+"""The checks that span columns, rows or tables. The checks on one cell are in the schema, `case.py`."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from gtep_problem.case import TABLES, Case, Unit
+from gtep_problem.io.limits import MAX_BUSES, MAX_ELEMENT_PERIODS, MAX_PERIODS, require_within
+from gtep_problem.io.messages import did_you_mean, refuse_faults, some
+
+# Below this the admittance swamps double precision.
+_LEAST_IMPEDANCE_PU = 1e-9
+_RATING_AND_COST = {
+    "ac_lines": ("rating_mva", "cost_usd_per_kva_year"),
+    "dc_lines": ("rating_mw", "cost_usd_per_kw_year"),
+    "substations": ("rating_mva", "cost_usd_per_kva_year"),
+    "units": ("rating_mva", "cost_usd_per_kva_year"),
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    table: str  # one of TABLES, "profiles" or "settings"
+    position: int | None  # of the row in its table, from 0
+    column: str
+    cause: str
+    rests_on: str = ""  # another table whose absence alone would cause this fault
+
+    def __str__(self) -> str:
+        row = "" if self.position is None else f"[{self.position}]"
+        return f"{self.table}{row}, {self.column}: {self.cause}"
+
+
+def require_valid(case: Case) -> None:
+    """Raise an `InputError` that lists every fault of the case. A load above all capacity is not one here."""
+    require_size(case)
+    refuse_faults(f"case {case.name}", [str(fault) for fault in find_faults(case)])
+
+
+def require_size(case: Case) -> None:
+    n_elements = sum(len(getattr(case, table)) for table in TABLES) + len(case.profiles)
+    require_counts(len(case.buses), n_elements, len(case.weights), f"case {case.name}")
+
+
+def require_counts(n_buses: int, n_elements: int, n_periods: int, where: object) -> None:
+    require_within(MAX_BUSES, n_buses, "buses", where)
+    require_within(MAX_PERIODS, n_periods, "periods", where)
+    require_within(MAX_ELEMENT_PERIODS, n_elements * n_periods, "elements x periods", where)
+
+
+def find_faults(case: Case) -> Iterator[Fault]:
+    for check in (_names, _buses, _bus_references, _candidates, _lines, _substations, _units, _periods, _islands):
+        yield from check(case)
+
+
+def find_shortfall(case: Case) -> Iterator[Fault]:
+    """The worst period, if its load is above what all units give with every candidate built."""
+    firm_mw = sum(_most_mw(unit) for unit in case.units if unit.profile is None)
+    rating_of: dict[str, float] = defaultdict(float)
+    for unit in case.units:
+        if unit.profile is not None:
+            rating_of[unit.profile] += math.nan if unit.rating_mva is None else unit.rating_mva
+    if not case.units or not {"load", *rating_of} <= case.profiles.keys():
+        return
+    peak_mw = case.peak_load_mw
+    periods = [
+        (peak_mw * share, firm_mw + sum(rating * case.profiles[name][t] for name, rating in rating_of.items()), label)
+        for t, (share, label) in enumerate(zip(case.profiles["load"], case.period_labels, strict=True))
+    ]
+    if short := [period for period in periods if period[0] > period[1] + 1e-9]:
+        load_mw, capacity_mw, label = max(short, key=lambda period: period[0] - period[1])
+        cause = f"the peak load is above all capacity: hour {label} needs {load_mw:g} MW"
+        yield Fault("buses", None, "load_mw", f"{cause}, and all units, candidates included, give {capacity_mw:g} MW")
+
+
+def connected_groups(buses: Iterable[str], links: Iterable[tuple[str, str]]) -> list[list[str]]:
+    """The groups of buses that the links join, each starting with its first bus."""
+    neighbours: dict[str, list[str]] = {bus: [] for bus in buses}
+    for one, other in links:
+        if one in neighbours and other in neighbours:
+            neighbours[one].append(other)
+            neighbours[other].append(one)
+    groups, seen = [], set()
+    for start in neighbours:
+        if start not in seen:
+            seen.add(start)
+            group = [start]
+            for bus in group:
+                fresh = [other for other in dict.fromkeys(neighbours[bus]) if other not in seen]
+                seen.update(fresh)
+                group += fresh
+            groups.append(group)
+    return groups
+
+
+def _most_mw(unit: Unit) -> float:
+    limits = [limit for limit in (unit.rating_mva, unit.p_max_mw) if limit is not None]
+    return math.nan if any(map(math.isnan, limits)) else min(limits, default=math.inf)
+
+
+def _names(case: Case) -> Iterator[Fault]:
+    table_of: dict[str, str] = {}
+    for table in _RATING_AND_COST:
+        for position, row in enumerate(getattr(case, table)):
+            if row.name and row.name in table_of:
+                cause = f"duplicate name: {row.name!r} is already used in {table_of[row.name]}"
+                yield Fault(table, position, "name", cause)
+            table_of.setdefault(row.name, table)
+
+
+def _buses(case: Case) -> Iterator[Fault]:
+    seen = set()
+    held_pu = case.reference_voltage_pu
+    for position, bus in enumerate(case.buses):
+        if bus.bus and bus.bus in seen:
+            yield Fault("buses", position, "bus", f"duplicate bus {bus.bus!r}")
+        seen.add(bus.bus)
+        if bus.v_min_pu > bus.v_max_pu:
+            yield Fault("buses", position, "v_min_pu", f"{bus.v_min_pu:g} is above v_max_pu, {bus.v_max_pu:g}")
+        elif bus.bus == case.reference_bus and held_pu and (held_pu < bus.v_min_pu or held_pu > bus.v_max_pu):
+            cause = f"{held_pu:g} is outside the limits of bus {bus.bus}, {bus.v_min_pu:g} to {bus.v_max_pu:g}"
+            yield Fault("settings", None, "reference_voltage_pu", cause)
+    if not case.buses:
+        yield Fault("buses", None, "bus", "a case needs at least one bus")
+
+
+def _bus_references(case: Case) -> Iterator[Fault]:
+    labels = {bus.bus for bus in case.buses if bus.bus}
+    if not labels:
+        return
+
+    def unknown(label: str) -> str:
+        # The number nearest in spelling is no guide to the bus that was meant.
+        return f"unknown bus {label!r}{'' if label.isdigit() else did_you_mean(label, labels)}"
+
+    if case.reference_bus and case.reference_bus not in labels:
+        yield Fault("settings", None, "reference_bus", unknown(case.reference_bus))
+    for table in _RATING_AND_COST:
+        for column in ("from_bus", "to_bus") if table.endswith("lines") else ("bus",):
+            for position, row in enumerate(getattr(case, table)):
+                if (label := getattr(row, column)) and label not in labels:
+                    yield Fault(table, position, column, unknown(label))
+
+
+def _candidates(case: Case) -> Iterator[Fault]:
+    for table, (rating, cost) in _RATING_AND_COST.items():
+        for position, row in enumerate(getattr(case, table)):
+            if row.status != "candidate":
+                continue
+            if not getattr(row, rating):
+                yield Fault(table, position, rating, "a candidate needs a rating above 0: its largest size")
+            if getattr(row, cost) is None:
+                yield Fault(table, position, cost, "a candidate needs an investment cost")
+
+
+def _lines(case: Case) -> Iterator[Fault]:
+    for table in ("ac_lines", "dc_lines"):
+        for position, line in enumerate(getattr(case, table)):
+            if line.from_bus and line.from_bus == line.to_bus:
+                yield Fault(table, position, "to_bus", f"both ends of the line are at bus {line.to_bus!r}")
+    for position, line in enumerate(case.ac_lines):
+        if math.hypot(line.r_pu, line.x_pu) < _LEAST_IMPEDANCE_PU:
+            cause = "zero impedance: give the line a reactance, or merge its two buses"
+            yield Fault("ac_lines", position, "x_pu", cause)
+        if line.status == "existing" and line.rating_mva == 0:
+            cause = "a rating of 0 lets nothing flow; leave the cell empty for no limit, or remove the line"
+            yield Fault("ac_lines", position, "rating_mva", cause)
+
+
+def _substations(case: Case) -> Iterator[Fault]:
+    name_at: dict[tuple[str, str], str] = {}
+    for position, station in enumerate(case.substations):
+        place = (station.bus, station.side)
+        if all(place) and place in name_at:
+            cause = f"bus {station.bus!r} already has the {station.side!r} substation {name_at[place]!r}"
+            yield Fault("substations", position, "side", cause)
+        name_at.setdefault(place, station.name)
+    labels = {bus.bus for bus in case.buses}
+    for position, line in enumerate(case.dc_lines):
+        for column, bus, side in (("from_bus", line.from_bus, "ac"), ("to_bus", line.to_bus, "dc")):
+            if bus in labels and not name_at.keys() & {(bus, side), (bus, ""), ("", side), ("", "")}:
+                cause = f"bus {bus!r} has no substation with side {side!r}"
+                yield Fault("dc_lines", position, column, cause, rests_on="substations")
+
+
+def _units(case: Case) -> Iterator[Fault]:
+    if not case.units:
+        yield Fault("units", None, "name", "a case needs at least one unit")
+    for position, unit in enumerate(case.units):
+        for column, cause in (*_box_faults(unit), *_profile_faults(unit, case)):
+            yield Fault("units", position, column, cause)
+
+
+def _box_faults(unit: Unit) -> Iterator[tuple[str, str]]:
+    least_output = []
+    for low_column, high_column in (("p_min_mw", "p_max_mw"), ("q_min_mvar", "q_max_mvar")):
+        low, high = getattr(unit, low_column), getattr(unit, high_column)
+        low, high = -math.inf if low is None else low, math.inf if high is None else high
+        if low > high:
+            yield low_column, f"{low:g} is above {high_column}, {high:g}"
+        elif unit.status == "candidate" and (low > 0 or high < 0):
+            yield low_column if low > 0 else high_column, "a candidate may stay unbuilt, so its limits must admit 0"
+        else:
+            least_output.append(max(low, -high, 0))
+    if unit.rating_mva is not None and math.hypot(*least_output) > unit.rating_mva:
+        yield "rating_mva", f"{unit.rating_mva:g} is below the least output that the limits on P and Q allow"
+    if unit.status == "candidate" and abs(unit.no_load_usd_per_h) > 0:
+        yield "no_load_usd_per_h", "only an existing unit can have a no-load cost"
+
+
+def _profile_faults(unit: Unit, case: Case) -> Iterator[tuple[str, str]]:
+    if not unit.profile:
+        return
+    if (name := unit.profile) not in case.profiles and case.profiles:
+        yield "profile", f"missing profile: no column {name!r} among the profiles{did_you_mean(name, case.profiles)}"
+    if unit.status == "existing" and unit.rating_mva is None:
+        yield "rating_mva", "a unit with a profile needs a rating: its output is rating x profile"
+
+
+def _periods(case: Case) -> Iterator[Fault]:
+    n_periods = len(case.weights)
+    if "load" not in case.profiles:
+        yield Fault("profiles", None, "load", "missing profile: a case needs one named 'load'")
+    if all(weight == 0 for weight in case.weights):
+        yield Fault("profiles", None, "weight", "a case needs at least one period with a weight above 0")
+    if len(case.period_labels) != n_periods:
+        yield Fault("profiles", None, "hour", f"{len(case.period_labels)} labels for {n_periods} weights")
+    for name in case.profiles.keys() & {"hour", "weight"}:
+        yield Fault("profiles", None, name, "a profile cannot have this name")
+    used = {unit.profile for unit in case.units}
+    for name, values in (*case.profiles.items(), ("weight", case.weights)):
+        if len(values) != n_periods:
+            yield Fault("profiles", None, name, f"{len(values)} values for {n_periods} periods")
+        is_share = name in used or name not in ("load", "weight")
+        for position, value in enumerate(values):
+            if value < 0 or (is_share and value > 1):
+                rule = "a unit's profile is a share of its size, from 0 to 1" if is_share else "must not be negative"
+                yield Fault("profiles", position, name, f"{rule}, not {value:g}")
+
+
+def _islands(case: Case) -> Iterator[Fault]:
+    links = [(line.from_bus, line.to_bus) for line in case.ac_lines]
+    position_of = {bus.bus: position for position, bus in enumerate(case.buses)}
+    if "" in position_of or not all(map(all, links)):
+        return
+    groups = sorted(
+        connected_groups(position_of, links), key=lambda group: (case.reference_bus not in group, -len(group))
+    )
+    for group in groups[1:]:
+        cause = f"island: no AC line, existing or candidate, connects bus {some(group)} to the reference bus"
+        yield Fault("buses", position_of[group[0]], "bus", cause, rests_on="ac_lines")
