@@ -35,8 +35,8 @@ class Bus(Row):
     load_mvar: float = Field(description="Peak reactive load")
     v_min_pu: float = Field(gt=0, description="Lowest voltage allowed")
     v_max_pu: float = Field(gt=0, description="Highest voltage allowed")
-    shunt_mw: float = Field(0.0, description="Active power that the shunt draws at 1 p.u.")
-    shunt_mvar: float = Field(0.0, description="Reactive power that the shunt injects at 1 p.u.")
+    shunt_mw: float = Field(default=0.0, description="Active power that the shunt draws at 1 p.u.")
+    shunt_mvar: float = Field(default=0.0, description="Reactive power that the shunt injects at 1 p.u.")
 
 
 class Element(Row):
@@ -49,11 +49,13 @@ class AcLine(Element):
     to_bus: Label = Field(description="The other end")
     r_pu: float = Field(description="Series resistance of the full circuit")
     x_pu: float = Field(description="Series reactance of the full circuit")
-    rating_mva: float | None = Field(None, ge=0, description="Limit, or a candidate's largest size; empty is no limit")
-    cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
-    b_pu: float = Field(0.0, description="Total charging susceptance")
-    tap: float = Field(1.0, gt=0, description="Off-nominal turns ratio")
-    shift_deg: float = Field(0.0, description="Phase shift")
+    rating_mva: float | None = Field(
+        default=None, ge=0, description="Limit, or a candidate's largest size; empty is no limit"
+    )
+    cost_usd_per_kva_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
+    b_pu: float = Field(default=0.0, description="Total charging susceptance")
+    tap: float = Field(default=1.0, gt=0, description="Off-nominal turns ratio")
+    shift_deg: float = Field(default=0.0, description="Phase shift")
 
 
 class DcLine(Element):
@@ -61,47 +63,49 @@ class DcLine(Element):
     to_bus: Label = Field(description="A bus with a `dc` substation")
     r_pu: float = Field(gt=0, description="Resistance")
     rating_mw: float = Field(ge=0, description="Limit, or a candidate's largest size")
-    cost_usd_per_kw_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
+    cost_usd_per_kw_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
 
 
 class Substation(Element):
     bus: Label = Field(description="The AC bus")
     side: Literal["ac", "dc"] = Field(description="`ac` serves the from-ends of DC lines, `dc` the to-ends")
     rating_mva: float = Field(ge=0, description="Limit, or a candidate's largest size")
-    cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
+    cost_usd_per_kva_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
     efficiency: float = Field(gt=0, le=1, description="Of the converter, in either direction")
 
 
 class Unit(Element):
     bus: Label = Field(description="The bus that it feeds")
-    rating_mva: float | None = Field(None, ge=0, description="Limit, or a candidate's largest size; empty is no limit")
-    cost_usd_per_kva_year: float | None = Field(None, ge=0, description="Investment cost of a candidate")
+    rating_mva: float | None = Field(
+        default=None, ge=0, description="Limit, or a candidate's largest size; empty is no limit"
+    )
+    cost_usd_per_kva_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
     fuel_usd_per_mwh: float = Field(description="Linear fuel cost")
     profile: ProfileName | None = Field(
         None, description="A column of `profiles.csv`; the output is then size x profile"
     )
-    p_min_mw: float = Field(0.0, description="Lowest active output")
-    p_max_mw: float | None = Field(None, description="Highest active output; empty is no limit")
-    q_min_mvar: float | None = Field(None, description="Lowest reactive output; empty is no limit")
-    q_max_mvar: float | None = Field(None, description="Highest reactive output; empty is no limit")
-    fuel_usd_per_mw2h: float = Field(0.0, ge=0, description="Quadratic fuel cost")
-    no_load_usd_per_h: float = Field(0.0, description="Constant cost of an existing unit")
+    p_min_mw: float = Field(default=0.0, description="Lowest active output")
+    p_max_mw: float | None = Field(default=None, description="Highest active output; empty is no limit")
+    q_min_mvar: float | None = Field(default=None, description="Lowest reactive output; empty is no limit")
+    q_max_mvar: float | None = Field(default=None, description="Highest reactive output; empty is no limit")
+    fuel_usd_per_mw2h: float = Field(default=0.0, ge=0, description="Quadratic fuel cost")
+    no_load_usd_per_h: float = Field(default=0.0, description="Constant cost of an existing unit")
 
 
 class Period(Row):
     """The fixed columns of `profiles.csv`. Every other column is a named profile."""
 
-    hour: Label | None = Field(None, description="Label; any text. Empty is the period's number, from 1")
+    hour: Label | None = Field(default=None, description="Label; any text. Empty is the period's number, from 1")
     load: float = Field(ge=0, description="Multiplies every bus's peak load, P and Q alike")
-    weight: float = Field(DAYS_A_YEAR, ge=0, description="Days a year that this hour stands for")
+    weight: float = Field(default=DAYS_A_YEAR, ge=0, description="Days a year that this hour stands for")
 
 
 class Budgets(Row):
     """Limits (7)-(9) on planning_years x annual investment, in dollars. None is no limit."""
 
-    ac_lines: float | None = Field(None, ge=0, description="For AC lines; left out is no limit")
-    units: float | None = Field(None, ge=0, description="For units; left out is no limit")
-    hvdc: float | None = Field(None, ge=0, description="For DC lines and substations; left out is no limit")
+    ac_lines: float | None = Field(default=None, ge=0, description="For AC lines; left out is no limit")
+    units: float | None = Field(default=None, ge=0, description="For units; left out is no limit")
+    hvdc: float | None = Field(default=None, ge=0, description="For DC lines and substations; left out is no limit")
 
 
 class Settings(Row):
@@ -110,10 +114,12 @@ class Settings(Row):
     name: Label = Field(description="Shown in tables and plots")
     base_mva: float = Field(gt=0, description="Base of the per-unit values")
     reference_bus: Label = Field(description="The bus whose voltage angle is zero")
-    reference_voltage_pu: float | None = Field(None, gt=0, description="Its fixed voltage; left out is free")
+    reference_voltage_pu: float | None = Field(default=None, gt=0, description="Its fixed voltage; left out is free")
     planning_years: float = Field(gt=0, description="The years of investment that a budget covers")
     coincidence_factor: float = Field(gt=0, description="Multiplies the operating cost")
-    budget_usd: Budgets = Field(Budgets(), description="A table of limits on `planning_years` x annual investment")
+    budget_usd: Budgets = Field(
+        default=Budgets(), description="A table of limits on `planning_years` x annual investment"
+    )
 
 
 class Case(Settings):
@@ -121,8 +127,8 @@ class Case(Settings):
 
     buses: tuple[Bus, ...] = Field(repr=False)
     ac_lines: tuple[AcLine, ...] = Field(repr=False)
-    dc_lines: tuple[DcLine, ...] = Field((), repr=False)
-    substations: tuple[Substation, ...] = Field((), repr=False)
+    dc_lines: tuple[DcLine, ...] = Field(default=(), repr=False)
+    substations: tuple[Substation, ...] = Field(default=(), repr=False)
     units: tuple[Unit, ...] = Field(repr=False)
     period_labels: tuple[Label, ...] = Field(repr=False)
     weights: tuple[float, ...] = Field(repr=False)

@@ -74,5 +74,5 @@ def _fit(output_mw: np.ndarray, usd_per_h: np.ndarray, kind: str) -> Cost:
         terms = np.polyfit(output_mw, usd_per_h, 2)
         if terms[0] < 0:
             terms = np.polyfit(output_mw, usd_per_h, 1)
-    constant, linear, quadratic, *_ = [*terms[::-1].tolist(), 0.0, 0.0]
+    quadratic, linear, constant = map(float, np.pad(terms, (3 - len(terms), 0)))
     return Cost(constant, linear, quadratic, kind, float(np.abs(np.polyval(terms, output_mw) - usd_per_h).max()))

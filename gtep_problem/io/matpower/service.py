@@ -25,7 +25,8 @@ def in_service(file: MatpowerFile) -> InService:
     all_buses = file.tables["bus"]
     live = [bus.label("BUS_I") for bus in all_buses if bus["BUS_TYPE"] != ISOLATED_BUS]
     links = [(row.label("F_BUS"), row.label("T_BUS")) for row in file.tables["branch"] if row["BR_STATUS"] > 0]
-    kept = set(max(connected_groups(live, links), key=len))
+    largest_group = max(connected_groups(live, links), key=len)
+    kept = set(largest_group)
     buses = [bus for bus in all_buses if bus.label("BUS_I") in kept]
 
     notes = []

@@ -1,0 +1,45 @@
+"""The SOURCES.md of an imported case: where it comes from, how to make it again, and what it lacks."""
+
+import shlex
+from dataclasses import fields
+from itertools import takewhile
+from textwrap import indent
+
+from gtep_problem.io.matpower.importer import Imported
+from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.text import read_text
+
+_ORIGINS = """\
+| Values | Origin |
+|---|---|
+| Buses, existing lines AT*k* and existing units G*k* (*k* is the row in the file) | The MATPOWER file |
+| Candidates, if any | The command's options, whose defaults are those of the built-in case ieee118 |
+| Profiles, coincidence factor, planning years | The built-in case ieee6 |
+"""
+
+
+def describe_import(source: str, recipe: Recipe, imported: Imported) -> str:
+    """Users' text goes into indented blocks, where Markdown leaves it alone."""
+    lines = read_text(imported.path).split("\n")
+    # The opening comments hold the network's credits and licence, which must travel with the data.
+    opening = takewhile(lambda line: not line.strip() or line.lstrip().startswith(("%", "#", "function")), lines)
+    blocks = {
+        "Command": shlex.join(["gtep", "import", source, *_flags(recipe), "--out", "FOLDER"]),
+        "Notes": "\n".join(imported.notes),
+        "The file's opening comments": "\n".join(line for line in opening if "function" not in line.split()[:1]),
+    }
+    sections = [f"## {title}\n\n{indent(text.strip(), '    ')}\n" for title, text in blocks.items() if text.strip()]
+    return "\n".join(["# Sources\n", _ORIGINS, *sections])
+
+
+def _flags(recipe: Recipe) -> list[str]:
+    flags = []
+    for field in fields(recipe):
+        value, name = getattr(recipe, field.name), field.name.replace("_", "-")
+        if value == field.default:
+            continue
+        if isinstance(value, bool):
+            flags.append(f"--{name}" if value else f"--no-{name}")
+        else:
+            flags += [f"--{name}", ",".join(value) if isinstance(value, tuple) else str(value)]
+    return flags

@@ -1,0 +1,150 @@
+"""The commands that bring a network in, check it and hand it on."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gtep_problem.errors import InputError
+from gtep_problem.io.matpower.recipe import Recipe
+
+if TYPE_CHECKING:
+    from gtep_problem.case import Case
+
+_ANY_CASE = "A built-in name, a case folder, a MATPOWER file or pglib:NAME."
+
+CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help=_ANY_CASE)]
+FolderOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="The case folder to write.")]
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+
+
+def _candidate(text: str, metavar: str = "NUMBER") -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Candidates (costs in $ per kVA and year)")
+
+
+def _budget(text: str) -> Any:
+    panel = "Budgets (for ten years of investment; none unless given)"
+    return typer.Option(help=text, metavar="USD", rich_help_panel=panel)
+
+
+def import_network(
+    network: Annotated[str, typer.Argument(metavar="NETWORK", help="A MATPOWER .m file, or pglib:NAME.")],
+    out: FolderOption,
+    name: Annotated[str | None, typer.Option(help="The case's name. Default: the file's.")] = None,
+    no_candidates: Annotated[bool, typer.Option("--no-candidates", help="Only the existing network.")] = False,
+    single_period: Annotated[bool, typer.Option("--single-period", help="Only the peak hour.")] = False,
+    v_min_pu: Annotated[float | None, typer.Option(help="Lowest voltage of every bus. Default: the file's.")] = None,
+    v_max_pu: Annotated[float | None, typer.Option(help="Highest voltage of every bus. Default: the file's.")] = None,
+    force: ForceOption = False,
+    ac_line_cost: Annotated[float, _candidate("Cost of the twin beside each line.")] = Recipe.ac_line_cost,
+    unrated_mva: Annotated[
+        float | None, _candidate("Rating beside a line without a limit. Default: the file's largest, else its load.")
+    ] = None,
+    dc_line_cost: Annotated[float, _candidate("Cost of the DC line beside each line.")] = Recipe.dc_line_cost,
+    dc_line_share: Annotated[float, _candidate("Its rating, as a share of the line's.")] = Recipe.dc_line_share,
+    substation_cost: Annotated[float, _candidate("Cost of a substation.")] = Recipe.substation_cost,
+    substation_efficiency: Annotated[float, _candidate("Its efficiency.")] = Recipe.substation_efficiency,
+    unit_mva: Annotated[float, _candidate("Rating of the unit at each bus.")] = Recipe.unit_mva,
+    unit_cost: Annotated[float, _candidate("Its cost.")] = Recipe.unit_cost,
+    unit_fuel: Annotated[float, _candidate("Its fuel price in $/MWh.")] = Recipe.unit_fuel,
+    wind_buses: Annotated[str | None, _candidate("Buses that get a wind farm.", "4,21,...")] = None,
+    wind_mva: Annotated[float, _candidate("Rating of each.")] = Recipe.wind_mva,
+    wind_cost: Annotated[float, _candidate("Cost of each.")] = Recipe.wind_cost,
+    pv_buses: Annotated[str | None, _candidate("Buses that get a PV farm.", "15,51,...")] = None,
+    pv_mva: Annotated[float, _candidate("Rating of each.")] = Recipe.pv_mva,
+    pv_cost: Annotated[float, _candidate("Cost of each.")] = Recipe.pv_cost,
+    ac_line_budget: Annotated[float | None, _budget("For AC lines.")] = None,
+    unit_budget: Annotated[float | None, _budget("For units.")] = None,
+    hvdc_budget: Annotated[float | None, _budget("For DC lines and substations.")] = None,
+) -> None:
+    """Turn a MATPOWER or PGLib network into an editable case folder, with the paper's candidates."""
+    same_name = {key: value for key, value in locals().items() if key in Recipe.__dataclass_fields__}
+    sites = {"wind_buses": _split(wind_buses), "pv_buses": _split(pv_buses)}
+    recipe = Recipe(**(same_name | sites), candidates=not no_candidates)
+
+    from gtep_problem.io.case_folder import save_case
+    from gtep_problem.io.matpower.importer import import_case
+    from gtep_problem.io.matpower.sources import describe_import
+
+    imported = import_case(network, recipe)
+    save_case(imported.case, out, sources=describe_import(network, recipe, imported), overwrite=force)
+    for note in imported.notes:
+        typer.echo(f"Note: {note}")
+    typer.echo(f"Wrote {out}.\n{_summary(imported.case)}")
+
+
+def export_case(source: CaseArgument, out: FolderOption, force: ForceOption = False) -> None:
+    """Write a case as a folder of tables with every column: a template for your own."""
+    from gtep_problem.io.case_folder import save_case
+    from gtep_problem.io.load import find_case_folder, load_case
+    from gtep_problem.io.text import read_text
+
+    folder = find_case_folder(source)
+    if folder is None:
+        import_network(source, out, force=force)
+        return
+    case = load_case(folder)
+    sources = folder / "SOURCES.md"
+    save_case(case, out, sources=read_text(sources) if sources.is_file() else None, overwrite=force)
+    typer.echo(f"Wrote {out}.\n{_summary(case)}")
+
+
+def validate(source: CaseArgument) -> None:
+    """Check a case and list all its faults, each with file, row, column and cause."""
+    from gtep_problem.io.load import load_case
+    from gtep_problem.io.messages import refuse_faults
+    from gtep_problem.io.validation import find_shortfall
+
+    case = load_case(source)
+    # Loading a MATPOWER file only warns of this, since its candidates are ours and not the user's.
+    refuse_faults(source, [fault.cause for fault in find_shortfall(case)])
+    typer.echo(f"No faults.\n{_summary(case)}")
+
+
+def export_hour(
+    plan_file: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan file.")],
+    source: Annotated[str, typer.Option("--case", metavar="CASE", help=_ANY_CASE)],
+    out: Annotated[Path, typer.Option("--out", metavar="FILE.m", help="The MATPOWER file to write.")],
+    hour: Annotated[
+        str | None, typer.Option(help="A period's label, or its number from 1. Default: the hour of highest load.")
+    ] = None,
+    force: ForceOption = False,
+) -> None:
+    """Write a plan's built network in one hour as a MATPOWER file, with HVDC as fixed injections."""
+    from gtep_problem.check import check_plan
+    from gtep_problem.io.load import load_case
+    from gtep_problem.io.matpower.export import find_period, format_matpower
+    from gtep_problem.io.plan_file import load_plan
+    from gtep_problem.io.text import write_atomically
+
+    if out.is_dir():
+        raise InputError(f"{out} is a folder; give a file name such as {out / 'hour.m'}")
+    if out.exists() and not force:
+        raise InputError(f"{out} exists; choose another name, or replace it with --force")
+    case, plan = load_case(source), load_plan(plan_file)
+    load = case.profiles["load"]
+    period = load.index(max(load)) if hour is None else find_period(case, hour)
+    check = check_plan(plan, case)
+    if not check.converged:
+        raise InputError(f"{plan_file}: the plan's power flow does not converge, so it has no voltages to export")
+    write_atomically(out, format_matpower(case, check.plan, period, out.stem))
+    for note in check.notes:
+        typer.echo(f"Note: {note}")
+    if not check.feasible:
+        typer.echo("Note: the plan is not feasible; gtep check lists the limits that it breaks.")
+    typer.echo(f"Wrote hour {case.period_labels[period]} to {out}.")
+
+
+def _split(buses: str | None) -> tuple[str, ...]:
+    return tuple((buses or "").replace(",", " ").split())
+
+
+def _summary(case: "Case") -> str:
+    lines = [f"{case.name}: peak load {case.peak_load_mw:,.10g} MW, content hash {case.content_hash()[:12]}"]
+    lines.append(f"  buses        {len(case.buses):>6,}")
+    kinds = {"AC lines": case.ac_lines, "DC lines": case.dc_lines, "substations": case.substations, "units": case.units}
+    for kind, rows in kinds.items():
+        n_existing = sum(row.status == "existing" for row in rows)
+        lines.append(f"  {kind:<12} {n_existing:>6,} existing, {len(rows) - n_existing:,} candidate")
+    lines.append(f"  periods      {len(case.weights):>6,} standing for {sum(case.weights):,.10g} hours a year")
+    return "\n".join(lines)
