@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from gtep_problem.case import Case, Element
 from gtep_problem.options import DC_MODELS, HVDC_MODES, choose
@@ -95,6 +98,14 @@ class Network:
     @property
     def n_periods(self) -> int:
         return len(self.load_profile)
+
+    @cached_property
+    def always_connected(self) -> Flags:
+        """The buses that existing AC lines join to the reference bus."""
+        lines, n_buses = self.ac_lines, len(self.buses)
+        ends = lines.from_bus[~lines.is_candidate], lines.to_bus[~lines.is_candidate]
+        _, island = connected_components(coo_array((np.ones(len(ends[0])), ends), shape=(n_buses, n_buses)))
+        return island == island[self.reference_bus]
 
     @property
     def assets(self) -> tuple[Assets, Assets, Assets, Assets]:

@@ -1,0 +1,104 @@
+"""Name the limits that a plan breaks."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gtep_problem.decisions import Decisions, split_sizes
+from gtep_problem.kernel.tables import AC_BUDGET, HVDC_BUDGET, UNIT_BUDGET
+from gtep_problem.kernel.workspace import Workspace, lanes_in_use
+from gtep_problem.network import Floats, Indices, Network
+from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
+
+
+class BrokenLimit(NamedTuple):
+    limit: str
+    element: str
+    period: str | None
+    excess: float  # 0 for a power flow that did not converge
+    unit: str
+
+    def __str__(self) -> str:
+        when = "" if self.period is None else f" in period {self.period}"
+        size = f" by {self.excess:.4g} {self.unit}" if self.excess else ""
+        return f"{self.element}: {self.limit}{size}{when}"
+
+
+class Excesses(NamedTuple):
+    """How far a kind of limit is exceeded, in per unit: [element, period], or [element, 0] if time plays no part."""
+
+    limit: str
+    elements: Sequence[str]
+    unit: str
+    excess_pu: Floats
+    periods: Indices | None = None
+
+
+def broken_limits(network: Network, excesses: list[Excesses]) -> list[BrokenLimit]:
+    """Those beyond the tolerance, worst first."""
+    found: dict[BrokenLimit, float] = {}
+    for limit, elements, unit, excess_pu, periods in excesses:
+        scale = {"p.u.": 1.0, "": 0.0, "% of the budget": 100.0}.get(unit, network.case.base_mva)
+        for row, column in np.argwhere(excess_pu > FEASIBILITY_TOLERANCE_PU):
+            period = None if periods is None else network.case.period_labels[periods[column]]
+            size_pu = float(excess_pu[row, column])
+            found[BrokenLimit(limit, elements[row], period, size_pu * scale, unit)] = size_pu if scale else np.inf
+    return sorted(found, key=lambda broken: -found[broken])
+
+
+def stated_excesses(network: Network, decisions: Decisions) -> list[Excesses]:
+    """The rules that both encodings keep by construction, and that the kernel therefore does not check."""
+    sizes, periods = split_sizes(network, decisions.size_pu), np.arange(network.n_periods)
+    excesses = []
+    for assets, size_pu, unit in zip(network.assets, sizes, ("MVA", "MVA", "MW", "MVA"), strict=True):
+        built_pu = np.where(assets.is_candidate, size_pu, 0.0)[:, None]
+        excesses.append(
+            Excesses("size above the largest allowed", assets.names, unit, built_pu - assets.max_size_pu[:, None])
+        )
+        excesses.append(Excesses("size below zero", assets.names, unit, -built_pu))
+    units = network.units
+    profile_p_pu = np.where(units.has_profile, sizes[1], 0.0)[:, None] * units.profile
+    off_profile_pu = np.abs(decisions.unit_p_pu - profile_p_pu) * units.has_profile[:, None]
+    excesses.append(Excesses("output off size x profile", units.names, "MW", off_profile_pu, periods))
+    if network.case.reference_voltage_pu is not None:
+        reference = [network.reference_bus]
+        off_pu = np.abs(decisions.voltage_pu[reference] - network.case.reference_voltage_pu)
+        name = f"bus {network.case.reference_bus}"
+        excesses.append(Excesses("voltage off the fixed reference", [name], "p.u.", off_pu, periods))
+    if network.hvdc != "full":
+        limit = f"reactive power, which HVDC mode {network.hvdc} rules out, off zero"
+        excesses.append(Excesses(limit, network.substations.names, "Mvar", np.abs(decisions.substation_q_pu), periods))
+    return excesses
+
+
+def batch_excesses(network: Network, workspace: Workspace, periods: Indices) -> Iterator[Excesses]:
+    """What the kernel found in the batch just solved."""
+    tables, system = workspace.tables, workspace.tables.system
+    buses, units, solved = tables.buses[workspace.bus_rows], tables.units, system["converged"]
+    bus_names = [f"bus {name}" for name in network.buses.names]
+    reference = [bus_names[network.reference_bus]]
+    cut_off = buses["holds_angle"][:, None]
+
+    def outside(value: str) -> Floats:
+        return np.maximum(units[f"{value}_min"][:, None] - units[value], units[value] - units[f"{value}_max"][:, None])
+
+    yield Excesses("the power flow does not converge", ["network"], "", 1 - solved, periods)
+    for limit, elements, unit, excess_pu in (
+        ("active power out of balance", reference, "MW", np.abs(system["spill_p"])),
+        ("reactive power out of balance", reference, "Mvar", np.abs(system["spill_q"])),
+        ("cut off from the reference bus and out of balance", bus_names, "MVA", buses["imbalance"] * cut_off),
+        ("voltage outside its limits", bus_names, "p.u.", buses["excess"]),
+        ("AC line overloaded", network.ac_lines.names, "MVA", tables.ac_lines["excess"]),
+        ("DC line overloaded", network.dc_lines.names, "MW", lanes_in_use(tables.dc_lines, "excess")),
+        ("substation overloaded", network.substations.names, "MVA", tables.substations["excess"]),
+        ("unit overloaded", network.units.names, "MVA", units["excess"]),
+        ("active power outside its limits", network.units.names, "MW", outside("p")),
+        ("reactive power outside its limits", network.units.names, "Mvar", outside("q")),
+    ):
+        yield Excesses(limit, elements, unit, excess_pu * solved, periods)
+
+
+def budget_excesses(workspace: Workspace) -> Excesses:
+    shares = workspace.tables.tallies["worst"][[AC_BUDGET, UNIT_BUDGET, HVDC_BUDGET], :1]
+    return Excesses("budget exceeded", ["AC lines", "units", "HVDC"], "% of the budget", shares)

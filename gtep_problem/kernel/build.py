@@ -1,0 +1,176 @@
+"""Lay a network out as the kernel's tables."""
+
+from typing import Any
+
+import numpy as np
+
+from gtep_problem.kernel import tables as rows
+from gtep_problem.kernel.lanes import WIDTH
+from gtep_problem.kernel.records import Table, new_table
+from gtep_problem.kernel.sparsity import Pattern
+from gtep_problem.kernel.tables import NONE, Tables
+from gtep_problem.network import AcLines, Assets, DcLines, Indices, Network
+
+
+def build_tables(network: Network) -> tuple[Tables, Indices]:
+    """The tables, ready for a given plan, and the row of each of the case's buses."""
+    n_buses = len(network.buses)
+    coupled = [network.ac_lines, *([network.dc_lines] if network.dc_model == "tied" else [])]
+    edges = [edge for lines in coupled for edge in _ends(lines, np.arange(n_buses))]
+    pattern = Pattern(n_buses, edges, network.reference_bus)
+    row_of = np.array(pattern.position)
+    corridors = sorted({(min(ends), max(ends)) for ends in _ends(network.ac_lines, row_of)})
+    fills = sorted(set(pattern.links) - set(corridors))
+    tables = Tables(
+        system=_system(network),
+        batches=_batches(network),
+        buses=_buses(network, pattern.order),
+        corridors=_corridors(corridors, pattern),
+        ac_lines=_ac_lines(network.ac_lines, row_of, corridors),
+        units=_units(network, row_of),
+        offers=new_table(rows.OFFER, len(network.units)),
+        dc_lines=_dc_lines(network.dc_lines, row_of, pattern),
+        substations=_substations(network, row_of),
+        tallies=new_table(rows.TALLY, len(rows.GROUPS)),
+        profiles=network.units.profile[network.units.has_profile].ravel(),
+        genes=np.zeros(0),
+        blocks=new_table(rows.BLOCK, len(pattern.block_of)),
+        link_start=np.cumsum([0, *map(len, pattern.later)], dtype=rows.INDEX),
+        link_bus=np.array([other for _, other in pattern.links], dtype=rows.INDEX),
+        update_block=np.array(pattern.updated_blocks(), dtype=rows.INDEX),
+        fill_block=np.array([pattern.block_of[ends] for i, j in fills for ends in ((i, j), (j, i))], dtype=rows.INDEX),
+        gap=new_table(rows.PAIR, n_buses),
+        by_loss=new_table(rows.PAIR, n_buses),
+        by_shift=new_table(rows.PAIR, n_buses),
+    )
+    return tables, row_of
+
+
+def _ends(lines: AcLines | DcLines, row_of: Indices) -> list[tuple[int, int]]:
+    return list(zip(row_of[lines.from_bus].tolist(), row_of[lines.to_bus].tolist(), strict=True))
+
+
+def _system(network: Network) -> Table:
+    ac_budget_usd, unit_budget_usd, hvdc_budget_usd = network.annual_budget_usd
+    return new_table(
+        rows.SYSTEM,
+        1,
+        encoding=rows.GIVEN,
+        tied=network.dc_model == "tied",
+        substations_give_q=network.hvdc == "full",
+        holds_reference_v=True,
+        reference_v=network.case.reference_voltage_pu or 0.0,
+        may_island=not network.always_connected.all(),
+        n_periods=network.n_periods,
+        peak_p=network.buses.peak_p_pu.sum(),
+        balancing_unit=NONE,
+        balancing_bus=len(network.buses) - 1,
+        ac_budget_usd=ac_budget_usd,
+        unit_budget_usd=unit_budget_usd,
+        hvdc_budget_usd=hvdc_budget_usd,
+    )
+
+
+def _batches(network: Network) -> Table:
+    """Periods go by rising load down each lane, so that a batch is a good start for the next."""
+    load, n_batches = network.load_profile, -(-network.n_periods // WIDTH)
+    rank = np.arange(n_batches * WIDTH).reshape(WIDTH, n_batches).T
+    counts = rank < network.n_periods
+    period = np.argsort(load, kind="stable")[np.minimum(rank, network.n_periods - 1)]
+    level = (load - load.min()) / np.ptp(load) if np.ptp(load) else np.ones_like(load)
+    columns = {"load": load[period], "level": level[period], "cost_hours": network.cost_hours[period] * counts}
+    return new_table(rows.BATCH, n_batches, period=period, counts=counts, **columns)
+
+
+def _buses(network: Network, order: list[int]) -> Table:
+    buses = network.buses
+    return new_table(
+        rows.BUS,
+        len(buses),
+        shunt_g=buses.shunt_pu.real[order],
+        shunt_b=buses.shunt_pu.imag[order],
+        peak_p=buses.peak_p_pu[order],
+        peak_q=buses.peak_q_pu[order],
+        v_min=buses.v_min_pu[order],
+        v_max=buses.v_max_pu[order],
+        island=len(buses) - 1,
+    )
+
+
+def _corridors(corridors: list[tuple[int, int]], pattern: Pattern) -> Table:
+    return new_table(
+        rows.CORRIDOR,
+        len(corridors),
+        i=[i for i, _ in corridors],
+        j=[j for _, j in corridors],
+        block_ij=[pattern.block_of[i, j] for i, j in corridors],
+        block_ji=[pattern.block_of[j, i] for i, j in corridors],
+    )
+
+
+def _elements(dtype: np.dtype[Any], assets: Assets, **columns: Any) -> Table:
+    size_pu = np.where(assets.is_candidate, 0.0, assets.rating_pu)
+    return new_table(
+        dtype,
+        len(assets),
+        size=size_pu,
+        limit=size_pu,
+        rating=assets.rating_pu,
+        max_size=assets.max_size_pu,
+        cost_usd=assets.cost_usd_per_pu_year,
+        is_candidate=assets.is_candidate,
+        in_use=True,
+        gene=NONE,
+        **columns,
+    )
+
+
+def _ac_lines(lines: AcLines, row_of: Indices, corridors: list[tuple[int, int]]) -> Table:
+    corridor_of = {ends: corridor for corridor, ends in enumerate(corridors)}
+    terms = dict(zip(("ff", "ft", "tf", "tt"), lines.admittance_pu.T, strict=True))
+    return _elements(
+        rows.AC_LINE_ROW,
+        lines,
+        from_bus=row_of[lines.from_bus],
+        to_bus=row_of[lines.to_bus],
+        corridor=[corridor_of[min(ends), max(ends)] for ends in _ends(lines, row_of)],
+        **{f"g_{name}": term.real for name, term in terms.items()},
+        **{f"b_{name}": term.imag for name, term in terms.items()},
+    )
+
+
+def _units(network: Network, row_of: Indices) -> Table:
+    units = network.units
+    return _elements(
+        rows.UNIT_ROW,
+        units,
+        bus=row_of[units.bus],
+        profile_start=np.where(units.has_profile, (np.cumsum(units.has_profile) - 1) * network.n_periods, NONE),
+        p_min=units.p_min_pu,
+        p_max=units.p_max_pu,
+        q_min=units.q_min_pu,
+        q_max=units.q_max_pu,
+        fuel_usd=units.fuel_usd_per_pu_h,
+        fuel_usd_squared=units.fuel_usd_per_pu2_h,
+        no_load_usd=units.no_load_usd_per_h,
+    )
+
+
+def _dc_lines(lines: DcLines, row_of: Indices, pattern: Pattern) -> Table:
+    ends = _ends(lines, row_of)
+    return _elements(
+        rows.DC_LINE_ROW,
+        lines,
+        from_bus=row_of[lines.from_bus],
+        to_bus=row_of[lines.to_bus],
+        from_station=lines.from_substation,
+        to_station=lines.to_substation,
+        resistance=lines.resistance_pu,
+        block_ft=[pattern.block_of.get((start, end), NONE) for start, end in ends],
+        block_tf=[pattern.block_of.get((end, start), NONE) for start, end in ends],
+    )
+
+
+def _substations(network: Network, row_of: Indices) -> Table:
+    stations = network.substations
+    return _elements(rows.SUBSTATION_ROW, stations, bus=row_of[stations.bus], efficiency=stations.efficiency)

@@ -1,0 +1,77 @@
+"""The annual cost (1), the budgets (7)-(9) and the fitness (27)."""
+
+from gtep_problem.kernel.jit import inlined, kernel
+from gtep_problem.kernel.lanes import WIDTH, lane_max, lane_sum, splat
+from gtep_problem.kernel.records import Row, Table
+from gtep_problem.kernel.tables import (
+    AC_BUDGET,
+    ANNUAL_COST,
+    CONSTRAINTS,
+    FEASIBLE,
+    FITNESS,
+    HVDC_BUDGET,
+    UNIT_BUDGET,
+    VIOLATION,
+    Tables,
+)
+from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
+
+
+@kernel
+def fuel_usd(units: Table, batch: Row) -> float:
+    usd_per_h = splat(0.0)
+    for unit in units:
+        if unit.in_use:
+            usd_per_h += unit.no_load_usd + unit.p * (unit.fuel_usd + unit.fuel_usd_squared * unit.p)
+    return lane_sum(usd_per_h * batch.cost_hours)
+
+
+@kernel
+def investment_usd(elements: Table) -> float:
+    total_usd = 0.0
+    for element in elements:
+        if element.is_candidate:
+            total_usd += element.cost_usd * element.size
+    return total_usd
+
+
+@kernel
+def _trim(elements: Table) -> None:
+    """Build no more than is used. That changes no flow."""
+    for element in elements:
+        if element.is_trimmed:
+            element.size = min(element.largest_use, element.limit)
+
+
+@inlined
+def _check_budget(tally: Row, spent_usd: float, budget_usd: float) -> None:
+    tally.total = tally.worst = 0.0
+    if spent_usd > budget_usd:
+        # As a share of the budget; of one dollar, if the budget is smaller still.
+        tally.worst = (spent_usd - budget_usd) / max(budget_usd, 1.0)
+        tally.total = tally.worst * (1.0 / WIDTH)
+
+
+@kernel
+def conclude(tables: Tables, result: Table) -> None:
+    """After the last batch, fill a row of results."""
+    system, tallies = tables.system[0], tables.tallies
+    _trim(tables.units)
+    _trim(tables.dc_lines)
+    _trim(tables.substations)
+    ac_usd, unit_usd = investment_usd(tables.ac_lines), investment_usd(tables.units)
+    hvdc_usd = investment_usd(tables.dc_lines) + investment_usd(tables.substations)
+    _check_budget(tallies[AC_BUDGET], ac_usd, system.ac_budget_usd)
+    _check_budget(tallies[UNIT_BUDGET], unit_usd, system.unit_budget_usd)
+    _check_budget(tallies[HVDC_BUDGET], hvdc_usd, system.hvdc_budget_usd)
+    violation, feasible = 0.0, True
+    for group in range(len(tallies)):
+        total, worst = lane_sum(tallies[group].total), lane_max(tallies[group].worst)
+        is_met = worst <= FEASIBILITY_TOLERANCE_PU
+        result[CONSTRAINTS + group] = worst - FEASIBILITY_TOLERANCE_PU if is_met else total
+        violation += total
+        feasible &= is_met
+    result[ANNUAL_COST] = ac_usd + unit_usd + hvdc_usd + system.fuel_usd
+    result[VIOLATION] = violation
+    result[FEASIBLE] = feasible
+    result[FITNESS] = result[ANNUAL_COST] + system.penalty_usd * violation

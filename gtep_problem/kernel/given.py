@@ -1,0 +1,41 @@
+"""Run the kernel on decisions that Python supplies, instead of on a vector."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gtep_problem.decisions import Decisions, split_sizes
+from gtep_problem.kernel.build import build_tables
+from gtep_problem.kernel.workspace import Workspace
+from gtep_problem.network import Flags, Indices, Network
+
+
+def workspace_with_sizes(network: Network, decisions: Decisions) -> Workspace:
+    workspace = Workspace(*build_tables(network))
+    for table, size_pu in zip(workspace.elements, split_sizes(network, decisions.size_pu), strict=True):
+        table["size"] = table["limit"] = size_pu
+    workspace.begin(np.zeros(0))
+    return workspace
+
+
+def hold_voltages(workspace: Workspace, is_held: Flags) -> None:
+    """Make PV buses of these: they keep their starting voltage, whatever reactive power that takes."""
+    workspace.tables.buses["holds_v"][workspace.bus_rows[is_held]] = True
+    workspace.tables.buses["holds_v"][-1] = False  # the reference bus is held through the slack
+
+
+def solve_batches(workspace: Workspace, stated: Decisions, found: Decisions) -> Iterator[Indices]:
+    """Solve each batch from the stated voltages, copy the result into `found`, and yield its periods."""
+    tables, rows = workspace.tables, workspace.bus_rows
+    found.size_pu[:] = stated.size_pu
+    for batch, periods in workspace.batches():
+        tables.units["p"], tables.units["q"] = stated.unit_p_pu[:, periods], stated.unit_q_pu[:, periods]
+        tables.dc_lines["p_from"] = stated.dc_line_p_pu[:, periods]
+        tables.substations["q"] = stated.substation_q_pu[:, periods]
+        v_pu, angle_rad = stated.voltage_pu[:, periods], stated.angle_rad[:, periods]
+        tables.buses["v"][rows] = v_pu
+        tables.buses["e"][rows], tables.buses["f"][rows] = v_pu * np.cos(angle_rad), v_pu * np.sin(angle_rad)
+        tables.system["loss"] = tables.system["setpoint_shift"] = 0.0
+        workspace.run_batch(batch)
+        workspace.read_batch(periods, found)
+        yield periods

@@ -1,0 +1,65 @@
+"""DC lines (18) and converters (14), (15)."""
+
+from gtep_problem.kernel.jit import inlined, kernel
+from gtep_problem.kernel.lanes import Lanes, if_below, maximum
+from gtep_problem.kernel.records import Row, Table
+
+
+@inlined
+def regulate(line: Row, sent: Lanes) -> None:
+    """(18) with the from-end held at 1 p.u.: P - r P^2 arrives."""
+    line.p_from = sent
+    line.p_to = line.resistance * sent * sent - sent
+
+
+@kernel
+def convert(lines: Table, stations: Table) -> None:
+    """(14), (15): a converter loses power whichever way it flows."""
+    for station in stations:
+        if station.in_use:
+            station.dc_p = 0.0
+    for line in lines:
+        if line.in_use:
+            stations[line.from_station].dc_p += line.p_from
+            stations[line.to_station].dc_p += line.p_to
+    for station in stations:
+        if station.in_use:
+            station.ac_p = maximum(station.dc_p * (1.0 / station.efficiency), station.dc_p * station.efficiency)
+
+
+@inlined
+def _conductance(line: Row) -> float:
+    return (line.size / line.rating if line.is_candidate else 1.0) / line.resistance
+
+
+@kernel
+def draw_tied(lines: Table, stations: Table, buses: Table, gap: Table) -> None:
+    """(18) as printed: the AC buses' voltage magnitudes drive the flow."""
+    for line in lines:
+        if line.in_use:
+            v_from, v_to = buses[line.from_bus].v, buses[line.to_bus].v
+            current = _conductance(line) * (v_from - v_to)
+            line.p_from = v_from * current
+            line.p_to = -v_to * current
+    convert(lines, stations)
+    for station in stations:
+        if station.in_use:
+            gap[station.bus].p -= station.ac_p
+
+
+@kernel
+def add_tied_slopes(lines: Table, stations: Table, buses: Table, blocks: Table) -> None:
+    for line in lines:
+        if line.in_use:
+            v_from, v_to = buses[line.from_bus].v, buses[line.to_bus].v
+            at_from = _conductance(line) * _draw_slope(stations[line.from_station]) * v_from
+            at_to = _conductance(line) * _draw_slope(stations[line.to_station]) * v_to
+            blocks[line.from_bus].p_v += at_from * (2.0 * v_from - v_to)
+            blocks[line.block_ft].p_v -= at_from * v_to
+            blocks[line.to_bus].p_v += at_to * (2.0 * v_to - v_from)
+            blocks[line.block_tf].p_v -= at_to * v_from
+
+
+@inlined
+def _draw_slope(station: Row) -> Lanes:
+    return if_below(station.dc_p, 0.0, station.efficiency, 1.0 / station.efficiency)

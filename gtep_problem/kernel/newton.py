@@ -1,0 +1,109 @@
+"""Newton's method for a batch of periods."""
+
+from gtep_problem.kernel import controls, lu
+from gtep_problem.kernel.equations import fill_jacobian, find_gaps
+from gtep_problem.kernel.jit import inlined, kernel
+from gtep_problem.kernel.lanes import Lanes, if_below, lane_max, splat
+from gtep_problem.kernel.records import Row
+from gtep_problem.kernel.tables import Tables
+
+TOLERANCE_PU = 1e-9
+MAX_STEPS = 30
+_HOPELESS_PU = 1e8
+_MAX_VOLTAGE_STEP = 0.3
+# The factors are used again while the mismatch is this small and each step cuts it to this share.
+_REUSE_BELOW_PU = 1e-2
+_REUSE_RATE = 0.03
+
+
+@kernel
+def start_flat(tables: Tables, keep: Lanes, v: Lanes) -> None:
+    """Put the periods where `keep` is 0 at voltage `v` and angle 0."""
+    system = tables.system[0]
+    system.loss = if_below(0.0, keep, system.loss, 0.0)
+    system.setpoint_shift = if_below(0.0, keep, system.setpoint_shift, 0.0)
+    for bus in tables.buses:
+        bus.v = if_below(0.0, keep, bus.v, v)
+        bus.e = if_below(0.0, keep, bus.e, v)
+        bus.f = if_below(0.0, keep, bus.f, 0.0)
+        bus.q_share_guess = if_below(0.0, keep, bus.q_share_guess, 0.0)
+
+
+@kernel
+def solve(tables: Tables) -> None:
+    """Solve from the voltages in the tables. A period that diverges is marked and left flat, so all stays finite."""
+    system = tables.system[0]
+    mismatch = find_gaps(tables)
+    previous = 0.0
+    for _ in range(MAX_STEPS):
+        largest = lane_max(if_below(mismatch, _HOPELESS_PU, mismatch, 0.0))
+        if largest < TOLERANCE_PU:
+            break
+        if largest > min(_REUSE_BELOW_PU, _REUSE_RATE * previous):
+            _factorise(tables)
+        _step(tables)
+        previous = largest
+        mismatch = find_gaps(tables)
+    system.converged = if_below(mismatch, TOLERANCE_PU, 1.0, 0.0)
+    if lane_max(1.0 - system.converged) > 0.0:
+        start_flat(tables, system.converged, splat(1.0))
+        find_gaps(tables)
+
+
+@kernel
+def _factorise(tables: Tables) -> None:
+    tables.system[0].factorisations += 1
+    fill_jacobian(tables)
+    lu.factorise(tables.blocks, tables.link_start, tables.update_block)
+    controls.find_slopes(tables)
+    lu.substitute_forward(tables.blocks, tables.link_start, tables.link_bus, tables.by_loss)
+    if tables.system[0].holds_reference_v:
+        lu.substitute_forward(tables.blocks, tables.link_start, tables.link_bus, tables.by_shift)
+
+
+@kernel
+def _step(tables: Tables) -> None:
+    system, gap = tables.system[0], tables.gap
+    system.steps += 1
+    lu.substitute_forward(tables.blocks, tables.link_start, tables.link_bus, gap)
+    more_loss, more_shift, reference_step = _solve_reference(tables)
+    for position in range(len(gap)):
+        row, by_loss, by_shift = gap[position], tables.by_loss[position], tables.by_shift[position]
+        row.p += by_loss.p * more_loss
+        row.q += by_loss.q * more_loss
+        if system.holds_reference_v:
+            row.p += by_shift.p * more_shift
+            row.q += by_shift.q * more_shift
+    gap[len(gap) - 1].p, gap[len(gap) - 1].q = 0.0, reference_step
+    lu.substitute_back(tables.blocks, tables.link_start, tables.link_bus, gap)
+    system.loss += more_loss
+    system.setpoint_shift += more_shift
+    for position in range(len(gap)):
+        _move(tables.buses[position], gap[position].p, gap[position].q, more_shift)
+
+
+@inlined
+def _solve_reference(tables: Tables) -> tuple[Lanes, Lanes, Lanes]:
+    """The reference bus has angle 0 (19), so its two equations give the losses, and its voltage or else the shift."""
+    last = len(tables.gap) - 1
+    gap, by_loss, by_shift, own = tables.gap[last], tables.by_loss[last], tables.by_shift[last], tables.blocks[last]
+    if tables.system[0].holds_reference_v:
+        more_loss, more_shift = lu.times(lu.inverse(-by_loss.p, -by_shift.p, -by_loss.q, -by_shift.q), gap.p, gap.q)
+        return more_loss, more_shift, splat(0.0)
+    more_loss, reference_step = lu.times(lu.inverse(-by_loss.p, own.p_v, -by_loss.q, own.q_v), gap.p, gap.q)
+    return more_loss, splat(0.0), reference_step
+
+
+@inlined
+def _move(bus: Row, angle: Lanes, relative_v: Lanes, more_shift: Lanes) -> None:
+    relative_v = controls.clip(relative_v, -_MAX_VOLTAGE_STEP, _MAX_VOLTAGE_STEP)
+    if bus.has_droop:
+        predicted = bus.q_share + bus.q_share_slope * (more_shift - bus.v * relative_v)
+        bus.q_share_guess = controls.clip(predicted, -1.0, 1.0)
+    # With t near tan(angle / 2), (1 - t^2 + 2jt) / (1 + t^2) turns a phasor without trigonometry or change of length.
+    t = angle * (0.5 + angle * angle * (1.0 / 24.0))
+    growth = 1.0 + relative_v
+    scale = growth / (1.0 + t * t)
+    cos, sin = (1.0 - t * t) * scale, (t + t) * scale
+    bus.e, bus.f = bus.e * cos - bus.f * sin, bus.e * sin + bus.f * cos
+    bus.v *= growth

@@ -1,0 +1,20 @@
+"""The problem as mealpy sees it."""
+
+from typing import TYPE_CHECKING
+
+from mealpy import FloatVar, Problem
+
+from gtep_problem.network import Floats
+
+if TYPE_CHECKING:
+    from gtep_problem.problem import GTEP
+
+
+class MealpyProblem(Problem):
+    def __init__(self, problem: "GTEP") -> None:
+        self.gtep = problem
+        bounds = FloatVar(lb=problem.lower, ub=problem.upper, name="x")
+        super().__init__(bounds=bounds, minmax="min", name=problem.case.name, log_to=None)
+
+    def obj_func(self, x: Floats) -> float:
+        return self.gtep(x)

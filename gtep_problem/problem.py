@@ -1,0 +1,172 @@
+"""The planning problem as a function of a vector."""
+
+import hashlib
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtep_problem.case import Case
+from gtep_problem.check import complete_plan
+from gtep_problem.encodings.layout import lay_out
+from gtep_problem.errors import InputError
+from gtep_problem.io.validation import require_valid
+from gtep_problem.kernel.build import build_tables
+from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, NONE
+from gtep_problem.kernel.workspace import RESULT_COLUMNS, Workspace
+from gtep_problem.network import Floats, build_network
+from gtep_problem.options import ENCODINGS, choose
+from gtep_problem.plan import Plan
+
+if TYPE_CHECKING:
+    import mealpy
+    import pymoo.core.problem
+
+# Raise this whenever a vector's meaning or fitness changes, so that old and new runs never share a table.
+EVALUATOR_REVISION = 1
+
+
+class Evaluation(NamedTuple):
+    """Scalars for one vector; for a batch, arrays with one entry a vector."""
+
+    fitness: Any  # (27): the cost plus the penalty. Not a cost.
+    annual_cost_usd: Any
+    violation: Any  # the sum of all excesses, in per unit
+    feasible: Any
+    constraints: Floats  # one for each of `GTEP.constraint_names`; a group is met where it is at most 0
+
+
+class GTEP:
+    """Expansion planning on `case`, as the minimisation of a function on the unit cube.
+
+    `mirrored` poses the same problem in x -> lower + upper - x, to show whether an algorithm is drawn to the origin.
+    """
+
+    constraint_names = GROUPS
+
+    def __init__(
+        self,
+        case: Case,
+        *,
+        hvdc: str = "full",
+        dc_model: str = "regulated",
+        encoding: str = "compact",
+        mirrored: bool = False,
+    ) -> None:
+        if not isinstance(case, Case):
+            raise InputError(f"GTEP needs a case, such as load_case('ieee6'), not {case!r}")
+        require_valid(case)
+        self._network = build_network(case, hvdc, dc_model)
+        self.case, self.hvdc, self.dc_model = case, self._network.hvdc, self._network.dc_model
+        self.encoding, self.mirrored = choose("encoding", encoding, ENCODINGS), bool(mirrored)
+        tables, self._bus_rows = build_tables(self._network)
+        self.variable_names = tuple(lay_out(self._network, tables, self._bus_rows, self.encoding))
+        self.n_var = len(self.variable_names)
+        self.lower, self.upper = np.zeros(self.n_var), np.ones(self.n_var)
+        self.penalty_usd_per_pu = float(tables.system["penalty_usd"][0])
+        tables.system["mirrored"] = self.mirrored
+        self._tables = tables._replace(genes=np.zeros(self.n_var))
+        self._per_thread = threading.local()
+
+    def __call__(self, x: ArrayLike) -> float:
+        """The penalised fitness (27) of one vector."""
+        return float(self._evaluate_rows(self._one_vector(x)[None])[0, 0])
+
+    def evaluate(self, x: ArrayLike, *, threads: int | None = 1) -> Evaluation:
+        """Evaluate a vector, or a batch with one vector a row. `threads=None` spreads a batch over all cores."""
+        vectors = self._vectors(x)
+        if vectors.ndim == 1:
+            result = self._evaluate_rows(vectors[None])[0]
+            fitness, annual_cost_usd, violation, feasible = result[:CONSTRAINTS].tolist()
+            return Evaluation(fitness, annual_cost_usd, violation, feasible == 1, result[CONSTRAINTS:])
+        results = self._evaluate_rows(vectors) if threads == 1 else self._evaluate_in_threads(vectors, threads)
+        fitness, annual_cost_usd, violation, feasible = results[:, :CONSTRAINTS].T
+        return Evaluation(fitness, annual_cost_usd, violation, feasible == 1, results[:, CONSTRAINTS:])
+
+    def plan(self, x: ArrayLike) -> Plan:
+        """The full plan that a vector stands for, feasible or not."""
+        vector = self._one_vector(x)
+        result = self.evaluate(vector)
+        decisions = self._workspace().decode(vector)
+        return complete_plan(self._network, decisions, result.annual_cost_usd, result.violation, result.feasible)
+
+    def to_pymoo(self) -> "pymoo.core.problem.Problem":
+        """A pymoo problem: F is the annual cost, and G has one column for each of `constraint_names`."""
+        from gtep_problem.pymoo_problem import PymooProblem
+
+        return PymooProblem(self)
+
+    def to_mealpy(self) -> "mealpy.Problem":
+        """A mealpy problem that minimises the penalised fitness."""
+        from gtep_problem.mealpy_problem import MealpyProblem
+
+        return MealpyProblem(self)
+
+    def compile(self) -> None:
+        """Compile the kernel, or load it from disk, now. Before starting workers, this spares each of them the job."""
+        self._workspace()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two problems only if they give every vector the same fitness."""
+        parts = (self.case.content_hash(), self.hvdc, self.dc_model, self.encoding, self.mirrored, EVALUATOR_REVISION)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    def __repr__(self) -> str:
+        options = ", ".join(f"{name}={value!r}" for name, value in self._options().items())
+        return f"GTEP({self.case.name} at {self.case.peak_load_mw:g} MW, {options})"
+
+    def __getstate__(self) -> tuple[Case, dict[str, Any]]:
+        return self.case, self._options()
+
+    def __setstate__(self, state: tuple[Case, dict[str, Any]]) -> None:
+        GTEP.__init__(self, state[0], **state[1])
+
+    def _options(self) -> dict[str, Any]:
+        return {"hvdc": self.hvdc, "dc_model": self.dc_model, "encoding": self.encoding, "mirrored": self.mirrored}
+
+    def _workspace(self) -> Workspace:
+        try:
+            return self._per_thread.workspace
+        except AttributeError:
+            self._per_thread.workspace = Workspace(self._tables, self._bus_rows)
+            return self._per_thread.workspace
+
+    def _vectors(self, x: ArrayLike) -> Floats:
+        try:
+            vectors = np.ascontiguousarray(x, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"x must be {self.n_var} numbers, or rows of that many: {error}") from None
+        if vectors.ndim > 2 or vectors.shape[-1] != self.n_var:
+            raise InputError(f"x must be {self.n_var} numbers, or rows of that many, but has shape {vectors.shape}")
+        return vectors
+
+    def _one_vector(self, x: ArrayLike) -> Floats:
+        vector = self._vectors(x)
+        if vector.ndim != 1:
+            raise InputError(f"x must be one vector, but has shape {vector.shape}; `evaluate` takes a batch")
+        return vector
+
+    def _evaluate_rows(self, vectors: Floats) -> Floats:
+        workspace, results = self._workspace(), np.empty((len(vectors), RESULT_COLUMNS))
+        if workspace.evaluate_rows(workspace.tables, vectors, results) != NONE:
+            self._require_finite(vectors)
+        return results
+
+    def _evaluate_in_threads(self, vectors: Floats, threads: int | None) -> Floats:
+        if threads is not None and threads < 1:
+            raise InputError(f"threads must be at least 1, or None for all cores, not {threads}")
+        self._require_finite(vectors)
+        shares = np.array_split(vectors, max(min(threads or os.cpu_count() or 1, len(vectors)), 1))
+        with ThreadPoolExecutor(len(shares)) as pool:
+            return np.concatenate(list(pool.map(self._evaluate_rows, shares)))
+
+    def _require_finite(self, vectors: Floats) -> None:
+        for row, column in np.argwhere(~np.isfinite(vectors))[:1]:
+            where = f"x[{column}]" if len(vectors) == 1 else f"x[{row}, {column}]"
+            value = "NaN" if np.isnan(vectors[row, column]) else "infinite"
+            raise InputError(f"{where} ({self.variable_names[column]}) is {value}; every variable must be a number")
