@@ -1,0 +1,93 @@
+"""The summary as the terminal shows it."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from reports.analysis import analyse
+from reports.caveats import caveats
+from reports.escape import one_line
+from reports.finding import bias_finding, finding
+from reports.instance_tables import results_table
+from reports.results import StudyResults
+from reports.study_tables import bias_table, incidents_table
+from reports.table import Table
+
+_MOST_INCIDENTS = 8
+_LONGEST_MESSAGE = 300
+_WIDEST_LABEL = 30
+# Shorter forms, which keep the usual table within 80 columns.
+_SHORT_HEADINGS = {"Feasible": "Feas.", "Evaluations": "Evals"}
+
+
+def print_summary(results: StudyResults, console: Console) -> None:
+    """Print each instance's table, the failures, the caveats and the finding."""
+    analysis = analyse(results)
+    tables = [*map(results_table, analysis.comparisons), *map(bias_table, analysis.bias_checks)]
+    for table in tables:
+        _say(console, "")
+        _say(console, table.title, "bold")
+        _print_table(console, table)
+        _say(console, table.note, "dim")
+    _say(console, "")
+    if incidents := incidents_table(analysis):
+        for algorithm, instance, status, count, _, message in incidents.rows[:_MOST_INCIDENTS]:
+            shown = message if len(message) <= _LONGEST_MESSAGE else message[:_LONGEST_MESSAGE] + "..."
+            _say(console, f"{algorithm} on {instance}, {count} {status}: {shown}", "yellow")
+        if (more := len(incidents.rows) - _MOST_INCIDENTS) > 0:
+            _say(console, f"The report lists {more} more such messages.", "yellow")
+    for caveat in caveats(analysis):
+        _say(console, f"Note: {caveat}", "yellow")
+    for sentence in [finding(analysis), *map(bias_finding, analysis.bias_checks)]:
+        _say(console, sentence, "bold")
+
+
+def _say(console: Console, text: str, style: str = "") -> None:
+    console.print(Text(_printable(console, text), style=style))
+
+
+def _printable(console: Console, text: str) -> str:
+    """The text without terminal escapes, and without what a legacy code page would raise an error on."""
+    plain = one_line(text).replace("\N{DAGGER}", "*").replace("\N{EN DASH}", "-")
+    return plain.encode(console.encoding, "replace").decode(console.encoding)
+
+
+def _print_table(console: Console, table: Table) -> None:
+    """Columns that do not fit go on to a further table, so that no number is ever cut or folded."""
+    columns = []
+    for index, heading in enumerate(table.headings):
+        words = _printable(console, _SHORT_HEADINGS.get(heading, heading)).split(" ", 1)
+        cells = [_printable(console, row[index]) for row in table.rows]
+        if heading.startswith("Feasible"):
+            cells = [cell.replace(" of ", "/") for cell in cells]
+        elif index > 0:
+            cells = [cell.replace("infeasible", "infeas.").replace(",", "") for cell in cells]
+        columns.append(["\n".join(words), *cells])
+
+    labels, *rest = columns
+    label_width = min(_width(labels), _WIDEST_LABEL, console.width // 2)
+    while rest:
+        fitting = 1
+        while fitting < len(rest) and label_width + sum(1 + _width(c) for c in rest[: fitting + 1]) <= console.width:
+            fitting += 1
+        _print_columns(console, labels, label_width, rest[:fitting])
+        rest = rest[fitting:]
+
+
+def _print_columns(console: Console, labels: list[str], label_width: int, columns: list[list[str]]) -> None:
+    roomy = label_width + sum(2 + _width(column) for column in columns) <= console.width
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, int(roomy), 0, 0))
+    grid.add_column(Text(labels[0]), width=label_width, overflow="fold")
+    for heading, *_ in columns:
+        grid.add_column(Text(heading), justify="right", no_wrap=True)
+    for row in list(zip(labels, *columns, strict=True))[1:]:
+        grid.add_row(*map(Text, row))
+    console.print(grid)
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max(cell_len(line) for cell in cells for line in cell.split("\n"))
