@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
@@ -14,12 +15,18 @@ DAYS_A_YEAR = 365.0
 
 
 def _label(value: Any) -> Any:
-    if isinstance(value, int) and not isinstance(value, bool):
+    if isinstance(value, int | float) and not isinstance(value, bool):
         return str(value)
     return as_label(value) if isinstance(value, str) else value
 
 
+def _bus_label(label: str) -> str:
+    # pandas and spreadsheets save the number 7 as 7.0 once its column has held a float.
+    return re.sub(r"^([0-9]+)[.,]0$", r"\1", label)
+
+
 Label = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^\P{Cc}*$"), BeforeValidator(_label)]
+BusLabel = Annotated[Label, AfterValidator(_bus_label)]
 # A profile's name is a column header, and headers ignore letter case.
 ProfileName = Annotated[Label, AfterValidator(as_keyword)]
 Status = Literal["existing", "candidate"]
@@ -30,7 +37,7 @@ class Row(BaseModel):
 
 
 class Bus(Row):
-    bus: Label = Field(description="Label; any text")
+    bus: BusLabel = Field(description="Label; any text")
     load_mw: float = Field(description="Peak active load")
     load_mvar: float = Field(description="Peak reactive load")
     v_min_pu: float = Field(gt=0, description="Lowest voltage allowed")
@@ -45,8 +52,8 @@ class Element(Row):
 
 
 class AcLine(Element):
-    from_bus: Label = Field(description="The end with the tap")
-    to_bus: Label = Field(description="The other end")
+    from_bus: BusLabel = Field(description="The end with the tap")
+    to_bus: BusLabel = Field(description="The other end")
     r_pu: float = Field(description="Series resistance of the full circuit")
     x_pu: float = Field(description="Series reactance of the full circuit")
     rating_mva: float | None = Field(
@@ -59,15 +66,15 @@ class AcLine(Element):
 
 
 class DcLine(Element):
-    from_bus: Label = Field(description="A bus with an `ac` substation")
-    to_bus: Label = Field(description="A bus with a `dc` substation")
+    from_bus: BusLabel = Field(description="A bus with an `ac` substation")
+    to_bus: BusLabel = Field(description="A bus with a `dc` substation")
     r_pu: float = Field(gt=0, description="Resistance")
     rating_mw: float = Field(ge=0, description="Limit, or a candidate's largest size")
     cost_usd_per_kw_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
 
 
 class Substation(Element):
-    bus: Label = Field(description="The AC bus")
+    bus: BusLabel = Field(description="The AC bus")
     side: Literal["ac", "dc"] = Field(description="`ac` serves the from-ends of DC lines, `dc` the to-ends")
     rating_mva: float = Field(ge=0, description="Limit, or a candidate's largest size")
     cost_usd_per_kva_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
@@ -75,7 +82,7 @@ class Substation(Element):
 
 
 class Unit(Element):
-    bus: Label = Field(description="The bus that it feeds")
+    bus: BusLabel = Field(description="The bus that it feeds")
     rating_mva: float | None = Field(
         default=None, ge=0, description="Limit, or a candidate's largest size; empty is no limit"
     )
@@ -95,7 +102,9 @@ class Unit(Element):
 class Period(Row):
     """The fixed columns of `profiles.csv`. Every other column is a named profile."""
 
-    hour: Label | None = Field(default=None, description="Label; any text. Empty is the period's number, from 1")
+    hour: Label | None = Field(
+        default=None, description="Label; any text. Without labels the periods are numbered from 1"
+    )
     load: float = Field(ge=0, description="Multiplies every bus's peak load, P and Q alike")
     weight: float = Field(default=DAYS_A_YEAR, ge=0, description="Days a year that this hour stands for")
 
@@ -113,7 +122,7 @@ class Settings(Row):
 
     name: Label = Field(description="Shown in tables and plots")
     base_mva: float = Field(gt=0, description="Base of the per-unit values")
-    reference_bus: Label = Field(description="The bus whose voltage angle is zero")
+    reference_bus: BusLabel = Field(description="The bus whose voltage angle is zero")
     reference_voltage_pu: float | None = Field(default=None, gt=0, description="Its fixed voltage; left out is free")
     planning_years: float = Field(gt=0, description="The years of investment that a budget covers")
     coincidence_factor: float = Field(gt=0, description="Multiplies the operating cost")

@@ -13,7 +13,7 @@ from gtep_problem.io.numerals import decimal_mark, parse_number
 from gtep_problem.io.schema import number_columns, required_columns, to_row
 from gtep_problem.io.text import as_keyword
 from gtep_problem.io.toml_file import read_toml
-from gtep_problem.io.validation import Fault, find_faults, find_shortfall, require_counts
+from gtep_problem.io.validation import find_faults, find_shortfall, require_counts
 
 FORMAT_VERSION = 1
 FILE_OF = {"settings": "case.toml"} | {table: f"{table}.csv" for table in (*TABLES, "profiles")}
@@ -40,12 +40,9 @@ class _FolderReader:
         self._require_size()
         rows = {name: self._rows(name, model) for name, model in TABLES.items()}
         content = settings | rows | self._periods({unit.profile for unit in rows["units"]})
-        self._check_across_tables(Case.model_construct(**content))
+        case = Case.model_construct(**content)
+        self._check_across_tables(case)
         refuse_faults(self.folder, self.faults)
-        try:
-            case = Case(**content)
-        except ValueError as error:
-            raise InputError(f"{self.folder}: {error}") from None
         return case
 
     def _find_files(self) -> dict[str, Path]:
@@ -78,7 +75,11 @@ class _FolderReader:
             values = {as_keyword(key): value for key, value in read_toml(path).items()} if path else {}
         except InputError as error:
             self._give_up("settings", str(error))
-        require_known_version(path, values.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
+        try:
+            require_known_version(values.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
+        except InputError as error:
+            # Alone, because the faults that a newer format seems to have are not faults.
+            raise InputError(f"{path}: {error}") from None
         limits = values.pop("budget_usd", {})
         if not isinstance(limits, dict):
             self.faults.append(f"case.toml, key budget_usd: must be a table, [budget_usd], not {quoted(limits)}")
@@ -150,6 +151,11 @@ class _FolderReader:
             if column not in Period.model_fields and (column in used or not get_close_matches(column, absent, 1, 0.7))
         )
         periods = self._rows("profiles", Period, names)
+        for row, period in zip(table.rows, periods, strict=True):
+            if (period.hour or "").lower().rstrip("s:") in ("total", "sum"):
+                self._add("profiles", row, "hour", "a row of totals would count as a period; remove it")
+            elif period.hour is None and periods[0].hour is not None:
+                self._add("profiles", row, "hour", "the first period has a label, so this one needs one too")
         mark = _decimal_mark(table, {*number_columns(Period), *names})
         return {
             "period_labels": tuple(period.hour or str(number) for number, period in enumerate(periods, 1)),
@@ -170,16 +176,13 @@ class _FolderReader:
     def _check_across_tables(self, case: Case) -> None:
         row_numbers = {name: list(table.rows) for name, table in self.tables.items()}
         for fault in (*find_faults(case), *find_shortfall(case)):
-            if self._follows_from_unreadable(fault):
+            if self.unreadable & {fault.table, fault.rests_on}:
                 continue
             if fault.table == "settings":
                 self.faults.append(f"case.toml, key {fault.column}: {fault.cause}")
             else:
                 row = None if fault.position is None else row_numbers[fault.table][fault.position]
                 self._add(fault.table, row, fault.column, fault.cause)
-
-    def _follows_from_unreadable(self, fault: Fault) -> bool:
-        return not self.unreadable.isdisjoint((fault.table, fault.rests_on))
 
 
 def _decimal_mark(table: Table, columns: set[str]) -> str | None:

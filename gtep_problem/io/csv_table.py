@@ -16,6 +16,8 @@ from gtep_problem.io.text import as_keyword, as_label, read_text
 
 _DELIMITERS = ",;\t|"
 _ROWS_SEARCHED_FOR_HEADER = 50
+# Columns for people to read. Any other unknown column may be a misspelt one.
+REMARK_COLUMNS = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
 # A spreadsheet would run such a cell. An apostrophe before it keeps it text, and is dropped on reading.
 _FORMULA = re.compile(r"'*[-=+@]")
 
@@ -93,7 +95,7 @@ def _find_header(text: str, known: Collection[str], path: Path) -> tuple[str, in
 def _to_table(
     path: Path, header_row: int, header: list[str], body: list[tuple[int, list[str]]], delimiter: str
 ) -> Table:
-    columns = Counter(filter(None, header))
+    columns = Counter(column for column in header if column and column not in REMARK_COLUMNS)
     faults = [
         f"{path.name}, row {header_row}, column {column}: the column appears {count} times"
         for column, count in columns.items()
@@ -110,7 +112,7 @@ def _to_table(
         if len(cells) > len(header) and (any(cells[len(header) :]) or not is_regular):
             advice = "; a comma inside a number or a name splits its cell" if delimiter == "," else ""
             faults.append(f"{path.name}, row {row}: {len(cells)} cells under {len(header)} columns{advice}")
-        elif any(header[len(cells) :]):
+        elif columns.keys() & header[len(cells) :]:
             short.append(row)
         pairs = list(zip(header, cells, strict=False))
         faults += [
@@ -118,7 +120,7 @@ def _to_table(
             for position, (column, cell) in enumerate(pairs, 1)
             if cell and not column and not (is_numbered and position == 1)
         ]
-        rows[row] = {column: _unguarded(cell) for column, cell in pairs if column and cell}
+        rows[row] = {column: _unguarded(cell) for column, cell in pairs if cell and column in columns}
     if short:
         warn(f"{path}: fewer cells than columns in row {some(short)}; the last columns were read as empty.")
     return Table(header_row, list(columns), rows, delimiter, faults)

@@ -46,10 +46,8 @@ def refuse_faults(where: object, faults: Sequence[str]) -> None:
         raise InputError("\n  ".join([f"{where} has {count}:", *faults]))
 
 
-def require_known_version(where: object, version: object, newest: int) -> None:
+def require_known_version(version: object, newest: int) -> None:
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1 != 0:
-        raise InputError(f"{where}: format_version must be a whole number such as {newest}, not {quoted(version)}")
+        raise InputError(f"format_version must be a whole number such as {newest}, not {quoted(version)}")
     if version > newest:
-        raise InputError(
-            f"{where}: format_version {version} is newer than this release reads ({newest}); upgrade gtep-bench"
-        )
+        raise InputError(f"format_version {version} is newer than this release reads ({newest}); upgrade gtep-bench")

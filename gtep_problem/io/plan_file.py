@@ -21,7 +21,7 @@ Reader = Callable[[str, Any], Any]
 
 def load_plan(path: str | PathLike[str]) -> Plan:
     """Read a plan file. Keys that other programs have added are ignored."""
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")
     try:
         return _to_plan(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
@@ -63,7 +63,7 @@ def _to_plan(document: Any) -> Plan:
     if not isinstance(document, dict):
         raise InputError('a plan is a JSON object, such as {"peak_load_mw": 80, "sizes": {...}}')
     content = _without_repeats(list(document.items()), as_keyword)
-    require_known_version("plan", content.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
+    require_known_version(content.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
     # A misspelt key would read as "all zero", so it cannot pass for another program's addition.
     absent = [key for key in _DECISIONS if key not in content]
     for key in content:

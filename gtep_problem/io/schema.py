@@ -22,7 +22,7 @@ _CAUSES = {
     "finite_number": "must be a finite number",
     "float_type": "must be a number",
     "string_type": "must be text",
-    "string_too_short": "must not be empty",
+    "string_too_short": "must hold some text",
     "string_too_long": "must have at most {max_length} characters",
     "string_pattern_mismatch": "must be one line of text (is a quote left open?)",
 }

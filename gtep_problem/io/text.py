@@ -21,12 +21,15 @@ _ENCODING_OF_MARK = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_ZERO_WIDTH = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u2060")
 
 
-def read_text(path: str | PathLike[str]) -> str:
-    """The file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or, with a warning, Windows-1252."""
-    text = _decode(_read_bytes(Path(path)), path)
+def read_text(path: str | PathLike[str], *, accents_matter: bool = True) -> str:
+    """The file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or, with a warning, Windows-1252.
+
+    Where accents can stand only in comments, any code page will do, and they are replaced.
+    """
+    text = _decode(_read_bytes(Path(path)), path, "strict" if accents_matter else "replace")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as UTF-8 text")
     # Old Windows tools end a file with Ctrl-Z, and some double the carriage return.
@@ -52,7 +55,7 @@ def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
 
 def as_label(text: str) -> str:
     """A name without stray spaces, and with its accents in one Unicode form."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.translate(_ZERO_WIDTH)).strip()
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def as_keyword(text: str) -> str:
@@ -77,18 +80,17 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _decode(data: bytes, path: object) -> str:
+def _decode(data: bytes, path: object, errors: str) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook or an archive, not text; save it as text (a table as CSV)")
     marked = _marked_encoding(data)
     try:
-        return data.decode(marked or "utf-8")
+        return data.decode(marked or "utf-8", errors)
     except UnicodeDecodeError as error:
-        before = data[: error.start]
-    line = before.count(b"\n") + 1
+        line = data.count(b"\n", 0, error.start) + 1
     unreadable = InputError(f"{path}, line {line}: the text's encoding is damaged or unknown; save the file as UTF-8")
     # Where other accents are UTF-8, the file mixes encodings and no one reading is right.
-    if marked or b"\0" in data or not before.rpartition(b"\n")[0].isascii():
+    if marked or b"\0" in data or not data.decode("utf-8", "ignore").isascii():
         raise unreadable
     try:
         text = data.decode("cp1252")

@@ -21,7 +21,7 @@ _ADVICE = {
 
 def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
     """The file's content, with its keys trimmed and in lower case at every depth."""
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")
     try:
         return _with_plain_keys(tomllib.loads(text), path)
     except tomllib.TOMLDecodeError as error:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from gtep_problem.case import TABLES, Case, Unit
+from gtep_problem.io.csv_table import REMARK_COLUMNS
 from gtep_problem.io.limits import MAX_BUSES, MAX_ELEMENT_PERIODS, MAX_PERIODS, require_within
 from gtep_problem.io.messages import did_you_mean, refuse_faults, some
 
@@ -56,13 +57,15 @@ def find_faults(case: Case) -> Iterator[Fault]:
 
 def find_shortfall(case: Case) -> Iterator[Fault]:
     """The worst period, if its load is above what all units give with every candidate built."""
-    firm_mw = sum(_most_mw(unit) for unit in case.units if unit.profile is None)
+    if not case.units or "load" not in case.profiles:
+        return
+    firm_mw = 0.0
     rating_of: dict[str, float] = defaultdict(float)
     for unit in case.units:
-        if unit.profile is not None:
-            rating_of[unit.profile] += math.nan if unit.rating_mva is None else unit.rating_mva
-    if not case.units or not {"load", *rating_of} <= case.profiles.keys():
-        return
+        if unit.profile in case.profiles and unit.rating_mva is not None:
+            rating_of[unit.profile] += unit.rating_mva
+        else:
+            firm_mw += _most_mw(unit)
     peak_mw = case.peak_load_mw
     periods = [
         (peak_mw * share, firm_mw + sum(rating * case.profiles[name][t] for name, rating in rating_of.items()), label)
@@ -161,7 +164,7 @@ def _lines(case: Case) -> Iterator[Fault]:
                 yield Fault(table, position, "to_bus", f"both ends of the line are at bus {line.to_bus!r}")
     for position, line in enumerate(case.ac_lines):
         if math.hypot(line.r_pu, line.x_pu) < _LEAST_IMPEDANCE_PU:
-            cause = "zero impedance: give the line a reactance, or merge its two buses"
+            cause = f"zero impedance (below {_LEAST_IMPEDANCE_PU:g} p.u.): give the line a reactance, or merge its two buses"
             yield Fault("ac_lines", position, "x_pu", cause)
         if line.status == "existing" and line.rating_mva == 0:
             cause = "a rating of 0 lets nothing flow; leave the cell empty for no limit, or remove the line"
@@ -226,7 +229,7 @@ def _periods(case: Case) -> Iterator[Fault]:
         yield Fault("profiles", None, "weight", "a case needs at least one period with a weight above 0")
     if len(case.period_labels) != n_periods:
         yield Fault("profiles", None, "hour", f"{len(case.period_labels)} labels for {n_periods} weights")
-    for name in case.profiles.keys() & {"hour", "weight"}:
+    for name in case.profiles.keys() & {"hour", "weight", *REMARK_COLUMNS}:
         yield Fault("profiles", None, name, "a profile cannot have this name")
     used = {unit.profile for unit in case.units}
     for name, values in (*case.profiles.items(), ("weight", case.weights)):

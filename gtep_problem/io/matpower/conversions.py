@@ -17,20 +17,18 @@ _INDEX_NAMES = {
 }
 
 
-def apply_conversion(file: MatpowerFile, struct: str, statement: str) -> bool:
+def apply_conversion(file: MatpowerFile, statement: str) -> bool:
     """Carry out the statement if it has a known form, and say whether it had."""
     if len(statement) > 1000:
         return False
-    # One spelling: a comma between neighbouring words, no spaces, and the struct under its usual name.
-    text = re.sub(r"\s", "", re.sub(r"(?<=\w)\s+(?=\w)", ",", statement)).replace(f"{struct}.", "mpc.")
+    # One spelling: a comma between neighbouring words, no spaces, and no element-wise operators.
+    text = re.sub(r"\s", "", re.sub(r"(?<=\w)\s+(?=\w)", ",", statement)).replace("./", "/").replace(".*", "*")
     if indices := re.fullmatch(r"\[([\w,]+)\]=(idx_bus|idx_brch)", text):
         return all(
             given == usual for given, usual in zip(indices[1].split(","), _INDEX_NAMES[indices[2]], strict=False)
         )
     for form, action in _FORMS.items():
-        if match := re.fullmatch(
-            re.escape(form).replace("NUMBER", _NUMBER), text.replace("./", "/").replace(".*", "*")
-        ):
+        if match := re.fullmatch(re.escape(form).replace("NUMBER", _NUMBER), text):
             try:
                 action(file, *map(float, match.groups()))
             except (LookupError, ArithmeticError, ValueError):

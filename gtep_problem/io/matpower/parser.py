@@ -25,14 +25,16 @@ _CONTINUED = "\v"
 
 
 def parse_matpower(path: Path) -> MatpowerFile:
-    file, struct, has_heading = MatpowerFile(path), "mpc", False
-    for line, statement in _statements(_code(read_text(path)), path):
+    file, has_heading = MatpowerFile(path), False
+    struct: str | None = "mpc"
+    for line, statement in _statements(_code(read_text(path, accents_matter=False)), path):
         if not has_heading and (heading := _HEADING.fullmatch(statement)):
-            struct, has_heading = heading[1] or struct, True
+            # Format version 1 returns its tables one by one, not in a struct.
+            struct, has_heading = heading[1], True
         elif statement in ("return", "end", "endfunction"):
             # MATLAB stops here too, and every block that "end" could close has been refused.
             break
-        elif not (_assign(file, struct, line, statement) or apply_conversion(file, struct, statement)):
+        elif not (_assign(file, struct, line, statement) or apply_conversion(file, statement)):
             raise InputError(
                 f"{path}, line {line}: {quoted(' '.join(statement[:200].split()))} is a statement that may change the "
                 "data, and gtep runs no MATLAB. In MATLAB or Octave, savecase('plain.m', loadcase('THIS_FILE')) "
@@ -81,12 +83,12 @@ def _statements(code: str, path: Path) -> Iterator[tuple[int, str]]:
         raise InputError(f"{path}, line {line}: the statement that starts here never ends; is the file cut short?")
 
 
-def _assign(file: MatpowerFile, struct: str, line: int, statement: str) -> bool:
+def _assign(file: MatpowerFile, struct: str | None, line: int, statement: str) -> bool:
     """Take in `mpc.NAME = LITERAL`. False if the statement is anything else."""
     if not (assignment := _ASSIGNMENT.fullmatch(statement)):
         return False
     owner, name, value = assignment.groups()
-    if owner != struct and not (owner is None and name in _VERSION_1_NAMES):
+    if owner != struct or (owner is None and name not in _VERSION_1_NAMES):
         return False
     if name == "baseMVA":
         if not _NUMBER.fullmatch(value):

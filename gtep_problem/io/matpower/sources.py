@@ -20,7 +20,7 @@ _ORIGINS = """\
 
 def describe_import(source: str, recipe: Recipe, imported: Imported) -> str:
     """Users' text goes into indented blocks, where Markdown leaves it alone."""
-    lines = read_text(imported.path).split("\n")
+    lines = read_text(imported.path, accents_matter=False).split("\n")
     # The opening comments hold the network's credits and licence, which must travel with the data.
     opening = takewhile(lambda line: not line.strip() or line.lstrip().startswith(("%", "#", "function")), lines)
     blocks = {
