@@ -69,9 +69,9 @@ def _about_design(comparison: Comparison, analysis: Analysis) -> Iterator[str]:
     if len(counts) == 1:
         yield "With one algorithm there is nothing to test it against."
     elif most == 1:
-        yield "With one run of each algorithm, a difference cannot be told from chance, and no test is made."
+        yield "With one run of each algorithm, a difference cannot be told from chance."
     elif comparison.runs["rank"].nunique() == 1:
-        yield "All runs tie, so no test is made. That does not show that the algorithms are equally good elsewhere."
+        yield "All runs tie. That does not show that the algorithms are equally good elsewhere."
     elif too_few_runs(most, math.comb(len(counts), 2)):
         yield (
             f"{most} runs each are too few for {len(counts)} algorithms: no pair can differ significantly, "
@@ -90,7 +90,7 @@ def _about_instances(analysis: Analysis) -> Iterator[str]:
         if algorithms == 2:
             yield "Friedman's test needs three algorithms, so the instances are judged one by one."
         elif friedman.critical_difference >= algorithms - 1:
-            yield f"{instances} instances are too few for Nemenyi's test to separate any two of {algorithms} algorithms."
+            yield f"{instances} instances are too few for Nemenyi's test to separate any of {algorithms} algorithms."
     for check in analysis.bias_checks:
         most = int(max(check.plain.summary["runs"].max(), check.mirrored.summary["runs"].max()))
         if too_few_runs(most, len(check.shifts)):

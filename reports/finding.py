@@ -78,10 +78,12 @@ def _over_instances(analysis: Analysis) -> str:
 
     leader = leaders[0]
     sweeps = sum(0 < len(each.beaten_by(leader)) == len(each.algorithms) - 1 for each in analysis.distinct)
-    return (
-        f"{opening} {leader} has the best mean place ({places[leader]:.2f} among {len(places)} algorithms) and is "
-        f"significantly better than every other on {sweeps or 'none'} of them; {_across(analysis.friedman, leader)}"
-    )
+    standing = f"{leader} has the best mean place ({places[leader]:.2f} among {len(places)} algorithms)"
+    if sweeps:
+        standing += f" and on {sweeps} of them is significantly better than every other"
+    else:
+        standing += " but on none of them is shown to be better than every other"
+    return f"{opening} {standing}; {_across(analysis.friedman, leader)}"
 
 
 def _across(friedman: Friedman, leader: str) -> str:
@@ -92,7 +94,7 @@ def _across(friedman: Friedman, leader: str) -> str:
         return f"across instances, Friedman's test shows no difference (p = {p_value})"
     behind = [other for other in friedman.places if friedman.separates(leader, other)]
     separated = listed(behind) if behind else "no other"
-    return f"across instances, the algorithms differ (Friedman p = {p_value}) and Nemenyi's test separates it from {separated}"
+    return f"across instances (Friedman p = {p_value}), Nemenyi's test separates it from {separated}"
 
 
 def _tied_for_first(ranks: pd.Series) -> list[str]:

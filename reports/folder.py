@@ -52,7 +52,8 @@ def _write_data(output: OutputFolder, analysis: Analysis) -> None:
     output.write("runs.csv", csv_text(analysis.runs))
     summary = pd.concat([each.summary.reset_index() for each in analysis.comparisons])
     output.write("summary.csv", csv_text(summary[["instance", *summary.columns.drop("instance")]]))
-    pairs = pd.concat({each.instance.label: each.pairs for each in analysis.comparisons}, names=["instance"])
+    # Each pair is there twice in a row, once either way round.
+    pairs = pd.concat({each.instance.label: each.pairs[::2] for each in analysis.comparisons}, names=["instance"])
     output.write("tables/pairs.csv", csv_text(pairs.reset_index()))
 
 

@@ -99,7 +99,8 @@ def gaps_table(comparison: Comparison) -> Table:
 def tests_table(comparison: Comparison, baseline: str) -> Table:
     columns: Columns = {"Mean rank": (comparison.summary["mean_rank"], ".1f")}
     title = f"Ranks on {comparison.instance.label}"
-    note = f"All {len(comparison.runs)} runs are ranked together. {omnibus_text('Kruskal-Wallis', 'H', comparison.kruskal)}"
+    kruskal = omnibus_text("Kruskal-Wallis", "H", comparison.kruskal)
+    note = f"All {len(comparison.runs)} runs are ranked together. {kruskal}"
     if baseline in comparison.algorithms:
         against = comparison.pairs.xs(baseline, level="against")
         columns |= {
@@ -126,6 +127,7 @@ def pairs_table(comparison: Comparison) -> Table:
         table_name("pairs", comparison),
         f"All pairs on {comparison.instance.label}",
         pd.DataFrame(rows, columns=["Algorithm", *labels]),
+        formats=dict.fromkeys(labels, ""),
         note=(
             "Vargha-Delaney A12: the chance that a run of the row's algorithm beats a run of the column's. "
             f"* Significant at the {LEVEL} (two-sided rank-sum test with Holm's correction)."

@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from reports.output import OutputFolder
-from reports.style import pdf_bytes, png_bytes, rasterise, tile
+from reports.style import image_bytes, pdf_bytes, rasterise, tile
 from reports.table import Table, csv_text
 
 
@@ -18,13 +18,13 @@ from reports.table import Table, csv_text
 class Picture:
     """A figure, ready to be embedded in a page."""
 
-    png: bytes
+    webp: bytes
     width_px: int
     height_px: int
 
     @property
     def data_url(self) -> str:
-        return "data:image/png;base64," + base64.b64encode(self.png).decode("ascii")
+        return "data:image/webp;base64," + base64.b64encode(self.webp).decode("ascii")
 
 
 def write_table(output: OutputFolder, table: Table) -> Table:
@@ -37,11 +37,12 @@ def write_table(output: OutputFolder, table: Table) -> Table:
 
 def write_figure(output: OutputFolder, stem: str, panels: Sequence[Figure]) -> list[Picture]:
     """Write STEM.png, with the panels side by side, and STEM.pdf, with one a page. Returns a picture for each."""
-    images = [rasterise(panel) for panel in panels]
-    pictures = [Picture(png_bytes(image), *image.size) for image in images]
-    output.write(f"{stem}.png", pictures[0].png if len(pictures) == 1 else png_bytes(tile(images)))
+    # Many panels would make large files, so they get fewer dots and colours. The PDF is the one for print.
+    dots_per_inch, colours = (150, 256) if len(panels) == 1 else (96, 112)
+    images = [rasterise(panel, dots_per_inch) for panel in panels]
+    output.write(f"{stem}.png", image_bytes(tile(images), "PNG", colours))
     output.write(f"{stem}.pdf", pdf_bytes(panels))
-    return pictures
+    return [Picture(image_bytes(image, "WEBP", colours), *image.size) for image in images]
 
 
 def render_page(template: str, **context: Any) -> str:

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 from reports.errors import ReportError
-from reports.results import FAILED_STATUSES, RUN_COLUMNS, STOPPED_EARLY, StudyResults
+from reports.results import FAILED_STATUSES, HISTORY_COLUMNS, RUN_COLUMNS, STOPPED_EARLY, StudyResults
 
 BOOTSTRAP_RESAMPLES = 9999
 # With fewer runs not even the range from best to worst holds the median 95% of the time.
@@ -18,11 +18,9 @@ _NO_COST = 1e100
 def reported_runs(results: StudyResults) -> pd.DataFrame:
     """The runs as reports show them: in the study's order, with a cost only where a run ended feasible."""
     _check(results)
-    runs = results.runs.astype(
-        dict.fromkeys(["annual_cost_usd", "violation", "seconds", "iterations_to_convergence"], "Float64")
-    )
-    measures = runs.select_dtypes("Float64").columns
-    runs[measures] = runs[measures].astype(float)
+    runs = results.runs.copy()
+    measures = ["annual_cost_usd", "violation", "seconds", "iterations_to_convergence"]
+    runs[measures] = runs[measures].astype("Float64").astype(float)
     counts = ["evaluations", "evaluations_to_convergence"]
     runs[counts] = runs[counts].astype("Float64").astype("Int64")
     runs["message"] = runs["message"].astype(object).where(runs["message"].notna(), "")
@@ -77,8 +75,9 @@ def _check(results: StudyResults) -> None:
     runs = results.runs
     if runs.empty:
         raise ReportError("there are no finished runs to report")
-    if missing := [column for column in RUN_COLUMNS if column not in runs]:
-        raise ReportError(f"the runs lack the columns {', '.join(missing)}")
+    for name, frame, columns in (("runs", runs, RUN_COLUMNS), ("history", results.history, HISTORY_COLUMNS)):
+        if missing := [column for column in columns if column not in frame]:
+            raise ReportError(f"the table of {name} lacks the columns {', '.join(missing)}")
     for column, known in (
         ("instance", [info.label for info in results.instances]),
         ("algorithm", [info.label for info in results.algorithms]),

@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Literal
 
 import matplotlib.style
 import seaborn as sns
@@ -21,15 +22,12 @@ PALETTE = (
     "#332288", "#882255", "#999933", "#888888", "#000000", "#117733",
 )  # fmt: skip
 
-DOTS_PER_INCH = 130
-_PNG_COLOURS = 128
 
 _SETTINGS = {
     **sns.axes_style("ticks"),
     "font.family": "DejaVu Sans",
     "font.size": 9,
-    "axes.titlesize": 10.5,
-    "axes.titleweight": "bold",
+    "axes.titlesize": 12,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -38,7 +36,8 @@ _SETTINGS = {
     "grid.color": FAINT,
     "grid.linewidth": 0.6,
     "legend.frameon": False,
-    "figure.dpi": DOTS_PER_INCH,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.09,
     # Labels are users' text, and costs are in dollars.
     "text.parse_math": False,
     # Publishers refuse Type 3 fonts.
@@ -60,7 +59,8 @@ def new_figure(width_in: float, height_in: float) -> Figure:
 
 
 @figure_style()
-def rasterise(figure: Figure) -> Image.Image:
+def rasterise(figure: Figure, dots_per_inch: int) -> Image.Image:
+    figure.set_dpi(dots_per_inch)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     # The layout is settled now; solving it again for the PDF would only cost time.
@@ -78,17 +78,11 @@ def tile(panels: Sequence[Image.Image]) -> Image.Image:
     return sheet
 
 
-def png_bytes(image: Image.Image) -> bytes:
-    """A PNG with a palette, at about a third of the size of one in full colour."""
-    indexed = image.quantize(_PNG_COLOURS, method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    # The palette holds averages, which would turn the background faintly grey.
-    palette = indexed.getpalette() or []
-    background = 3 * max(indexed.getcolors() or [])[1]  # type: ignore[operator]
-    if min(palette[background : background + 3]) >= 250:
-        palette[background : background + 3] = [255, 255, 255]
-        indexed.putpalette(palette)
+def image_bytes(image: Image.Image, file_format: Literal["PNG", "WEBP"], colours: int) -> bytes:
+    """The image with a palette, at about a third of its size in full colour."""
     buffer = io.BytesIO()
-    indexed.save(buffer, "PNG", optimize=True, dpi=(DOTS_PER_INCH, DOTS_PER_INCH))
+    indexed = image.quantize(colours, dither=Image.Dither.NONE)
+    indexed.save(buffer, file_format, optimize=True, lossless=True)
     return buffer.getvalue()
 
 

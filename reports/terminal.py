@@ -20,8 +20,7 @@ from reports.table import Table
 _MOST_INCIDENTS = 8
 _LONGEST_MESSAGE = 300
 _WIDEST_LABEL = 30
-# Shorter forms, which keep the usual table within 80 columns.
-_SHORT_HEADINGS = {"Feasible": "Feas.", "Evaluations": "Evals"}
+_SHORT_FORMS = {"Feasible": "Feas.", "infeasible": "infeas.", "Evaluations": "Evals", " of ": "/", ",": ""}
 
 
 def print_summary(results: StudyResults, console: Console) -> None:
@@ -57,30 +56,30 @@ def _printable(console: Console, text: str) -> str:
 
 
 def _print_table(console: Console, table: Table) -> None:
+    labels, *columns = (
+        [_printable(console, cell) for cell in column] for column in zip(table.headings, *table.rows, strict=True)
+    )
+    _print_columns(console, labels, [_shortened(column) for column in columns])
+
+
+def _shortened(column: list[str]) -> list[str]:
+    """The column with a heading of two lines and short words, which keeps the usual table within 80 columns."""
+    for long, short in _SHORT_FORMS.items():
+        column = [cell.replace(long, short) for cell in column]
+    return [column[0].replace(" ", "\n", 1), *column[1:]]
+
+
+def _print_columns(console: Console, labels: list[str], columns: list[list[str]]) -> None:
     """Columns that do not fit go on to a further table, so that no number is ever cut or folded."""
-    columns = []
-    for index, heading in enumerate(table.headings):
-        words = _printable(console, _SHORT_HEADINGS.get(heading, heading)).split(" ", 1)
-        cells = [_printable(console, row[index]) for row in table.rows]
-        if heading.startswith("Feasible"):
-            cells = [cell.replace(" of ", "/") for cell in cells]
-        elif index > 0:
-            cells = [cell.replace("infeasible", "infeas.").replace(",", "") for cell in cells]
-        columns.append(["\n".join(words), *cells])
-
-    labels, *rest = columns
     label_width = min(_width(labels), _WIDEST_LABEL, console.width // 2)
-    while rest:
-        fitting = 1
-        while fitting < len(rest) and label_width + sum(1 + _width(c) for c in rest[: fitting + 1]) <= console.width:
-            fitting += 1
-        _print_columns(console, labels, label_width, rest[:fitting])
-        rest = rest[fitting:]
-
-
-def _print_columns(console: Console, labels: list[str], label_width: int, columns: list[list[str]]) -> None:
-    roomy = label_width + sum(2 + _width(column) for column in columns) <= console.width
-    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, int(roomy), 0, 0))
+    spare = console.width - label_width - sum(1 + _width(column) for column in columns)
+    if spare < 0 and len(columns) > 1:
+        split = round(0.7 * len(columns))
+        _print_columns(console, labels, columns[:split])
+        _print_columns(console, labels, columns[split:])
+        return
+    padding = int(spare >= len(columns))
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, padding, 0, 0))
     grid.add_column(Text(labels[0]), width=label_width, overflow="fold")
     for heading, *_ in columns:
         grid.add_column(Text(heading), justify="right", no_wrap=True)

@@ -1,4 +1,4 @@
-"""The box plot of final costs, with the runs that have none in a margin of their own."""
+"""The box plot of final costs, in which runs without a cost lie off the right edge."""
 
 from collections.abc import Mapping
 

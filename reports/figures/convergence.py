@@ -17,7 +17,7 @@ from reports.style import figure_style
 from reports.summary import gap_pct
 from reports.wording import counted, percent
 
-_POINTS = 160
+_POINTS = 80
 # The first random plans can cost many times the last. They may leave the plot rather than flatten it.
 _SHARE_THAT_MAY_OVERFLOW = 0.02
 
@@ -38,7 +38,7 @@ def convergence_figure(comparison: Comparison, looks: Mapping[str, Look]) -> Fig
         f"Convergence on {comparison.instance.label}",
         _note(comparison) + f" 0% is {reference.text}." if reference else "",
         comparison.algorithms,
-        least_height_in=4.3,
+        least_height_in=4.5,
     )
     if reference is None:
         say_nothing_to_draw(axes)

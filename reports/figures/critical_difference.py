@@ -40,5 +40,6 @@ def critical_difference_figure(friedman: Friedman, looks: Mapping[str, Look]) ->
         label = labels[int(text.get_text())]
         text.set(text=f" {short(label)}  {places[label]:.2f} ", color=INK)
     axes.spines["top"].set_visible(True)
+    axes.set_title(axes.get_title("left"), pad=12)
     axes.set_xticks(range(1, len(labels) + 1))
     return figure

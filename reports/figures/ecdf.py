@@ -1,5 +1,6 @@
 """The fixed-target ECDF: the share of targets that an algorithm has reached against evaluations."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,7 +14,8 @@ from reports.figures.looks import Look
 from reports.figures.parts import EndLabel, label_ends, new_panel, say_nothing_to_draw, short
 from reports.style import figure_style
 
-_POINTS = 100
+_POINTS = 60
+_DECADES_SHOWN = 3
 
 
 @figure_style()
@@ -30,17 +32,20 @@ def ecdf_figure(comparison: Comparison, looks: Mapping[str, Look]) -> Figure:
         say_nothing_to_draw(axes)
         return figure
 
+    budget = max(last_evaluation(comparison.runs), 10)
+    start = 10 ** max(0, int(math.log10(budget)) - _DECADES_SHOWN)
     ends = []
     for place, algorithm in reversed(list(enumerate(comparison.algorithms))):
         runs, look = comparison.runs_of(algorithm), looks[algorithm]
-        evaluations = np.unique(np.rint(np.geomspace(1, last_evaluation(runs), _POINTS)).astype(int))
+        end = last_evaluation(runs)
+        evaluations = np.unique(np.rint(np.geomspace(min(start, end), end, _POINTS)).astype(int))
         shares = share_of_targets(costs_so_far(runs, comparison.history_of(algorithm), evaluations), reference.usd)
         axes.plot(
             evaluations, shares, color=look.colour, linestyle=look.dashes, linewidth=1.4, marker=look.marker,
-            markersize=4.5, markevery=(2 * place % 24, 24),
+            markersize=4.5, markevery=(place % 15, 15),
         )  # fmt: skip
-        ends.append(EndLabel(f"{short(algorithm)}  {shares[-1]:.0%}", evaluations[-1], shares[-1], look))
-    axes.set(xscale="log", xlim=(1, max(last_evaluation(comparison.runs), 10)), ylim=(-0.01, 1.01))
+        ends.append(EndLabel(f"{short(algorithm)}  {shares[-1]:.0%}", max(start, end), shares[-1], look))
+    axes.set(xscale="log", xlim=(start, budget), ylim=(-0.01, 1.01))
     axes.set(xlabel="Evaluations", ylabel="Share of targets reached, over all runs")
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.xaxis.set_minor_formatter(NullFormatter())

@@ -68,7 +68,7 @@ class GapScale:
         """A scale that holds all of `gaps`, and tells the smallest positive of `resolving` from zero."""
         highest = max(float(np.nanmax(gaps)), 0.01) * 1.15
         small = np.asarray(resolving)[np.greater(resolving, 0)]
-        smallest = max(small.min(initial=highest / 10), highest / 3000)
+        smallest = max(2 * small.min(initial=highest / 20), highest / 3000)
         return cls(min(float(np.nanmin(gaps)), 0.0), 10.0 ** math.floor(math.log10(smallest)), highest)
 
     def forward(self, gaps: ArrayLike) -> NDArray[np.float64]:
@@ -97,4 +97,5 @@ class GapScale:
         axis = axes.xaxis if direction == "x" else axes.yaxis
         axis.set_ticks(ticks, labels)
         axis.grid(True)
-        axes.set(**{f"{direction}lim": (start, self.highest), f"{direction}label": f"Cost above the {reference.name}"})
+        axis.set_label_text(f"Cost above the {reference.name} (log scale from {self.linear_to:g}%)")
+        (axes.set_xlim if direction == "x" else axes.set_ylim)(start, self.highest)

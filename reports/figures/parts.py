@@ -17,7 +17,7 @@ from reports.style import INK, MUTED, new_figure
 _LONGEST_LABEL = 40
 _CHARACTER_IN = 0.075
 _ROW_IN = 0.2
-_FRAME_IN = 1.3
+_FRAME_IN = 1.4
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def say_nothing_to_draw(axes: Axes) -> None:
 
 
 def label_ends(axes: Axes, labels: Sequence[EndLabel]) -> None:
-    """Name lines where they end, which needs neither colour nor a legend. Of labels at one height the first is lowest."""
+    """Name lines where they end, which needs neither colour nor a legend. At equal heights the first is lowest."""
     heights = (axes.transScale + axes.transLimits).transform([(axes.get_xlim()[1], label.y) for label in labels])[:, 1]
     axes_height_in = axes.figure.bbox.height / axes.figure.dpi - _FRAME_IN
     for label, height in zip(labels, spread(heights, 0.8 * _ROW_IN / axes_height_in), strict=True):
