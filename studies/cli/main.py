@@ -1,0 +1,87 @@
+"""The `gtep` command: registers the subcommands, and turns bad input into a message and exit status 2."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+
+from gtep_problem.errors import InputError
+from gtep_problem.io.messages import InputWarning
+from reports.errors import ReportError
+from studies.cli import case_commands
+
+app = typer.Typer(
+    help="Compare metaheuristics on generation and transmission expansion planning with HVDC.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_COMMANDS: dict[str, dict[str, Any]] = {
+    "Cases": {
+        "import": case_commands.import_network,
+        "export-case": case_commands.export_case,
+        "validate": case_commands.validate,
+        "export-hour": case_commands.export_hour,
+    },
+}
+for _panel, _functions in _COMMANDS.items():
+    for _name, _function in _functions.items():
+        app.command(_name, rich_help_panel=_panel)(_function)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"gtep-bench {version('gtep-bench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command that `arguments`, or else the command line, names. Always ends with SystemExit."""
+    for stream in (sys.stdout, sys.stderr):
+        # A label may hold letters that a Windows console or a pipe cannot encode.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with _plain_notes():
+            app(args=arguments, prog_name="gtep")
+    except (InputError, ReportError) as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        typer.echo(f"Error: {where}{error.strerror or error}", err=True)
+        sys.exit(2)
+
+
+@contextmanager
+def _plain_notes() -> Iterator[None]:
+    """Show each warning about the input once, as a note and without a line of our source."""
+    show_others = warnings.showwarning
+    shown: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_others(message, category, *where, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            typer.echo(f"Note: {message}", err=True)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
