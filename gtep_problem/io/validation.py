@@ -164,7 +164,7 @@ def _lines(case: Case) -> Iterator[Fault]:
                 yield Fault(table, position, "to_bus", f"both ends of the line are at bus {line.to_bus!r}")
     for position, line in enumerate(case.ac_lines):
         if math.hypot(line.r_pu, line.x_pu) < _LEAST_IMPEDANCE_PU:
-            cause = f"zero impedance (below {_LEAST_IMPEDANCE_PU:g} p.u.): give the line a reactance, or merge its two buses"
+            cause = f"zero impedance (below {_LEAST_IMPEDANCE_PU:g} p.u.): give a reactance, or merge the two buses"
             yield Fault("ac_lines", position, "x_pu", cause)
         if line.status == "existing" and line.rating_mva == 0:
             cause = "a rating of 0 lets nothing flow; leave the cell empty for no limit, or remove the line"

@@ -125,6 +125,7 @@ def test_numbers_are_read_one_way_or_refused(cell, others, delimiter, value):
         assert parse_number(cell, mark) == value
 
 
+@pytest.mark.filterwarnings("ignore::gtep_problem.io.messages.InputWarning")
 @given(st.sampled_from(sorted(path.name for path in SCENARIOS.glob("*.*[vl]"))), st.data())
 def test_a_damaged_file_loads_or_is_refused_but_never_crashes(tmp_path_factory, name, data):
     folder = copy_case(tmp_path_factory.mktemp("damaged"), SCENARIOS)

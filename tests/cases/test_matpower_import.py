@@ -203,6 +203,7 @@ def test_a_damaged_network_imports_or_is_refused_but_never_crashes(tmp_path_fact
         assert "network" in str(error)
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_pglib_tables_match_another_parser():
     theirs = CaseFrames(str(pglib_path("case89_pegase")))
     case = import_case("pglib:case89", Recipe(candidates=False)).case

@@ -1,0 +1,151 @@
+import re
+import shlex
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matpowercaseframes import CaseFrames
+from pypower.api import ppoption, runpf
+from pypower.idx_bus import BUS_TYPE, VA, VM
+from pypower.idx_gen import PG
+
+from gtep_problem import GTEP, Plan, check_plan, load_case
+from gtep_problem.cases import BUILT_IN_CASES, CASES_FOLDER
+from gtep_problem.io.matpower.export import find_period
+from studies.cli.main import main
+from tests.cases.helpers import SCENARIOS, changed, copy_case, edit, refusal, write_network
+
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
+
+
+@pytest.fixture
+def gtep(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, status=0):
+        with pytest.raises(SystemExit) as stopped:
+            main(shlex.split(command))
+        output = "".join(capsys.readouterr())
+        assert stopped.value.code == status, output
+        return output
+
+    return run
+
+
+def stated_command(folder):
+    return re.search(r"gtep (import .*)", (folder / "SOURCES.md").read_text(encoding="utf-8"))[1]
+
+
+def test_the_stated_command_makes_the_tables_of_ieee118_again(gtep, tmp_path):
+    shipped = CASES_FOLDER / "ieee118"
+    gtep(stated_command(shipped))
+    for name in ("case.toml", *(path.name for path in shipped.glob("*.csv"))):
+        assert (tmp_path / "ieee118-again" / name).read_text("utf-8") == (shipped / name).read_text("utf-8"), name
+
+
+def test_the_built_in_cases_have_the_stated_size():
+    def size(case):
+        return [case.peak_load_mw, *map(len, (case.buses, case.ac_lines, case.dc_lines, case.substations, case.units))]
+
+    assert size(load_case("ieee6")) == [80, 6, 14, 7, 10, 21]
+    assert size(load_case("IEEE118")) == [4242, 118, 372, 186, 211, 181]
+    assert load_case("ieee6", peak_mw=60) == load_case("ieee6", load_level=0.75)
+
+
+@pytest.mark.parametrize("name", BUILT_IN_CASES)
+def test_a_template_is_the_built_in_case_with_its_credits(gtep, tmp_path, name):
+    gtep(f"export-case {name} --out mine")
+    assert load_case(tmp_path / "mine") == load_case(name)
+    assert "DOE/NREL/ALLIANCE" in (tmp_path / "mine" / "SOURCES.md").read_text(encoding="utf-8")
+
+
+def test_a_folder_named_like_a_built_in_case_is_not_passed_over_silently(gtep):
+    gtep("export-case ieee6 --out ieee6")
+    assert "write ./ieee6" in gtep("validate ieee6")
+    assert "Note" not in gtep("validate ./ieee6")
+
+
+def test_an_import_keeps_credits_notes_and_a_command_that_repeats_it(gtep, tmp_path):
+    output = gtep("import pglib:case14 --out first --unit-mva 20 --pv-buses 3,4 --single-period --name 'My grid'")
+    sources = (tmp_path / "first" / "SOURCES.md").read_text(encoding="utf-8")
+    assert "angle limits" in output and "angle limits" in sources and "Creative Commons" in sources
+    gtep(stated_command(tmp_path / "first"))
+    case = load_case("FOLDER")
+    assert case == load_case("first")
+    assert (case.name, case.units[5].rating_mva, case.units[-1].bus, len(case.weights)) == ("My grid", 20, "4", 1)
+
+
+def test_an_import_replaces_a_users_files_only_by_force(gtep, tmp_path):
+    folder = copy_case(tmp_path)
+    assert "--force" in gtep("import pglib:case5 --out case", status=2)
+    assert load_case(folder) == load_case("ieee6")
+    gtep("import pglib:case5 --out case --no-candidates --force")
+    assert (len(load_case(folder).buses), load_case(folder).dc_lines) == (5, ())
+
+
+def test_validate_lists_faults_and_notes_plainly(gtep, tmp_path):
+    folder = copy_case(tmp_path)
+    assert "No faults" in gtep("validate case")
+    edit(folder / "units.csv", "G1,existing,1", "G1,existing,[/b]")
+    edit(folder / "ac_lines.csv", "0.17,12", "0.17,-12")
+    output = gtep("validate case", status=2)
+    assert "2 faults" in output and "unknown bus '[/b]'" in output
+    write_network(tmp_path, changed("7   1  90", "7   1  900", changed("1  Inf  10", "1  100  10")))
+    output = gtep("validate network.m", status=2)
+    assert "Note: network.m: left out: the angle limits" in output and "has 1 fault:\n  the peak load" in output
+
+
+def solve_from_flat(path):
+    frames = CaseFrames(str(path))
+    bus, gen, branch = (np.array(table, dtype=float) for table in (frames.bus, frames.gen, frames.branch))
+    bus[:, VM], bus[bus[:, BUS_TYPE] != 3, VA] = 1, 0
+    network = {"version": "2", "baseMVA": frames.baseMVA, "bus": bus, "gen": gen, "branch": branch}
+    solved, converged = runpf(network, ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-10))
+    assert converged
+    assert solved["gen"][:, PG] == pytest.approx(gen[:, PG], abs=1e-5)
+    return solved["bus"]
+
+
+@pytest.mark.parametrize(
+    ("source", "dc_model"),
+    [("ieee6", "regulated"), ("ieee6", "tied"), ("ieee118", "regulated"), ("own", "regulated"), ("network.m", "tied")],
+)
+@pytest.mark.filterwarnings("ignore::gtep_problem.io.messages.InputWarning")
+def test_pypower_solves_an_exported_hour_to_the_plans_voltages(gtep, tmp_path, source, dc_model):
+    shutil.copytree(SCENARIOS, tmp_path / "own")
+    write_network(tmp_path)
+    case = load_case(source, load_level=0.9)
+    problem = GTEP(case, dc_model=dc_model)
+    vectors = np.random.default_rng(1).random((200, problem.n_var))
+    by_violation = vectors[np.argsort(problem.evaluate(vectors).violation)]
+    plan = next(plan for plan in map(problem.plan, by_violation) if any(mw[7] for mw in plan.dc_line_mw.values()))
+    plan.save("plan.json")
+    gtep(f"export-hour plan.json --case {source} --hour 8 --out '8 am.m'")
+    solved = solve_from_flat(tmp_path / "8 am.m")
+    assert solved[:, VM] == pytest.approx([plan.voltage_pu[bus.bus][7] for bus in case.buses], abs=1e-7)
+    assert solved[:, VA] == pytest.approx([plan.angle_deg.get(bus.bus, [0] * 8)[7] for bus in case.buses], abs=1e-5)
+    assert len(load_case("8 am.m").buses) == len(case.buses)
+
+
+def test_export_hour_leaves_out_what_is_not_built_and_replaces_nothing(gtep, tmp_path):
+    folder = copy_case(tmp_path)
+    edit(folder / "buses.csv", "6,0,0.0", "70,0,0,0.95,1.05\n6,0,0.0")
+    edit(folder / "ac_lines.csv", "A7,", "Spur,candidate,6,70,0.01,0.1,5,8\nA7,")
+    case = load_case(folder, peak_mw=10)
+    stated = Plan(peak_load_mw=10, sizes={"A1": 3}, unit_mw={"G1": [10 * share for share in case.profiles["load"]]})
+    check_plan(stated, case).plan.save("plan.json")
+    assert "not feasible" in gtep("export-hour plan.json --case case --out hour.m")
+    frames = CaseFrames(str(tmp_path / "hour.m"))
+    assert (len(frames.gen), len(frames.branch), frames.bus.BUS_TYPE["70"], frames.bus.PD.sum()) == (4, 8, 4, 10)
+    # A1 is a quarter of a circuit with x = 0.17.
+    assert frames.branch[["BR_X", "RATE_A"]].iloc[-1].tolist() == [0.68, 3]
+    assert "--force" in gtep("export-hour plan.json --case case --out hour.m", status=2)
+    replace(stated, peak_load_mw=1e5).save("plan.json")
+    assert "does not converge" in gtep("export-hour plan.json --case case --out hour.m --force", status=2)
+
+
+def test_an_hour_is_a_label_or_else_a_number():
+    case = load_case("ieee6").model_copy(update={"period_labels": ("0", "1", "peak", "3", "3")})
+    assert [find_period(case, hour) for hour in ("0", "1", "peak", "3", "5")] == [0, 1, 2, 2, 4]
+    assert "a number from 1 to 5" in refusal(find_period, case, "6")
