@@ -1,0 +1,17 @@
+"""One adapter for each kind of algorithm. Each has `parameter_defaults`, `try_settings` and `solve`."""
+
+from typing import Any, NamedTuple
+
+
+class Job(NamedTuple):
+    target: Any  # the class or function
+    parameters: dict[str, Any]
+    seed: int
+    population: int
+    evaluations: int  # the budget; only nominal if `iterations` is given
+    iterations: int | None
+    evaluations_per_member: float | None  # None if not declared
+
+    @property
+    def nominal_evaluations_per_iteration(self) -> float:
+        return float(self.population * (self.evaluations_per_member or 1))

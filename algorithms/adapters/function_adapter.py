@@ -1,0 +1,33 @@
+"""Runs a plain function `(problem, rng, **parameters)`."""
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from algorithms.adapters import Job
+from algorithms.counter import Counter
+from algorithms.errors import AlgorithmError
+from algorithms.objective import Objective
+from algorithms.parameters import POPULATION, keyword_defaults
+from algorithms.registry import Entry
+
+
+def parameter_defaults(entry: Entry) -> dict[str, Any]:
+    try:
+        inspect.signature(entry.target).bind_partial("problem", "rng")
+    except TypeError:
+        raise AlgorithmError(f"{entry.name}: a function must take (problem, rng), then its parameters") from None
+    if inspect.isgeneratorfunction(entry.target) or inspect.iscoroutinefunction(entry.target):
+        raise AlgorithmError(f"{entry.name} must be a plain function that calls problem(x): no yield and no async")
+    return keyword_defaults(entry.target, skip=2)
+
+
+def try_settings(target: Any, parameters: dict[str, Any], population: int) -> None:
+    """Nothing to try: a function first sees its parameters when it runs."""
+
+
+def solve(job: Job, counter: Counter) -> None:
+    takes_population = POPULATION in keyword_defaults(job.target, skip=2)
+    parameters = job.parameters | ({POPULATION: job.population} if takes_population else {})
+    job.target(Objective(counter, job.population), np.random.default_rng(job.seed), **parameters)

@@ -1,0 +1,83 @@
+"""Runs a pymoo Algorithm on the penalised fitness, as a problem without constraints."""
+
+import copy
+import importlib
+import math
+import pkgutil
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pymoo.algorithms.soo
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.termination.max_gen import MaximumGenerationTermination
+
+from algorithms.adapters import Job
+from algorithms.counter import Counter
+from algorithms.parameters import constructor_defaults
+from algorithms.registry import Entry
+
+_TYPICAL_ITERATIONS = 1000
+
+
+@cache
+def library_classes() -> dict[str, type]:
+    classes = {}
+    for found in pkgutil.walk_packages(pymoo.algorithms.soo.__path__, "pymoo.algorithms.soo."):
+        try:
+            module = importlib.import_module(found.name)
+        except Exception:  # what pymoo raises for a wrapper whose library is not installed
+            continue
+        for name, member in vars(module).items():
+            if isinstance(member, type) and issubclass(member, Algorithm) and member.__module__ == found.name:
+                classes[name] = member
+    return classes
+
+
+def parameter_defaults(entry: Entry) -> dict[str, Any]:
+    defaults = constructor_defaults(entry.target, Algorithm)
+    if "variant" in defaults:
+        # DE hands F, CR and the like on to its Variant.
+        from pymoo.algorithms.soo.nonconvex.de import Variant
+
+        defaults = constructor_defaults(Variant, Variant.__base__) | defaults
+    return defaults
+
+
+def try_settings(target: type, parameters: dict[str, Any], population: int) -> None:
+    _build(target, parameters, population, _TYPICAL_ITERATIONS)
+
+
+def solve(job: Job, counter: Counter) -> None:
+    if job.iterations is None:
+        termination = MaximumFunctionCallTermination(job.evaluations)
+    else:
+        termination = MaximumGenerationTermination(job.iterations + 1)  # pymoo counts the first population
+    iterations = job.iterations or math.ceil(job.evaluations / job.nominal_evaluations_per_iteration)
+    algorithm = _build(job.target, job.parameters, job.population, iterations)
+    algorithm.setup(_CountedProblem(counter), termination=termination, seed=job.seed, save_history=False)
+    generation = 1
+    while algorithm.has_next() and not counter.is_stalled:
+        algorithm.next()
+        # Some algorithms take many steps to a generation.
+        if algorithm.n_gen != generation:
+            generation = algorithm.n_gen
+            counter.end_iteration()
+
+
+def _build(target: type, parameters: dict[str, Any], population: int, iterations: int) -> Algorithm:
+    accepted = constructor_defaults(target, Algorithm)
+    sizes = {name: size for name, size in [("pop_size", population), ("max_iteration", iterations)] if name in accepted}
+    # Default operators are shared between instances, and some keep state; pymoo's `minimize` copies them too.
+    return copy.deepcopy(target(**sizes, **parameters))
+
+
+class _CountedProblem(Problem):
+    def __init__(self, counter: Counter) -> None:
+        super().__init__(n_var=len(counter.lower), n_obj=1, xl=counter.lower.copy(), xu=counter.upper.copy())
+        self._counter = counter
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = np.array([self._counter.fitness(vector) for vector in x])

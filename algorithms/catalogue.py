@@ -1,0 +1,33 @@
+"""What ships. A table, so that it can be listed without importing any algorithm."""
+
+from typing import NamedTuple
+
+
+class Shipped(NamedTuple):
+    name: str
+    module: str  # in algorithms.shipped; it registers the name when imported
+    description: str
+    library: str
+    implementation: str  # {} stands for the library's version
+
+
+_PAPER = (
+    Shipped("RPO", "rpo", "Red Panda Optimization", "mealpy", "algorithms.RPO on mealpy {}"),
+    Shipped("ALO", "alo", "Ant Lion Optimizer", "mealpy", "mealpy.OriginalALO {} with pooled walks"),
+    Shipped("CSA", "crow_search", "Crow Search Algorithm", "mealpy", "algorithms.CrowSearch on mealpy {}"),
+    Shipped("SCA", "sca", "Sine Cosine Algorithm", "mealpy", "mealpy.OriginalSCA {}, vectorised"),
+    Shipped("GWO", "stock_mealpy", "Grey Wolf Optimizer", "mealpy", "mealpy.OriginalGWO {}"),
+    Shipped("TLBO", "stock_mealpy", "Teaching-Learning-Based Optimization", "mealpy", "mealpy.OriginalTLO {}"),
+    Shipped("ABC", "stock_mealpy", "Artificial Bee Colony", "mealpy", "mealpy.OriginalABC {}"),
+    Shipped("GA", "ga", "Genetic algorithm", "pymoo", "pymoo.GA {} with hashed duplicates"),
+    Shipped("PSO", "pso", "Particle swarm optimization", "pymoo", "pymoo.PSO {} with faster redraws"),
+)
+_BASELINES = (
+    Shipped("random", "random_search", "Baseline: uniform random search", "numpy", "uniform sampling on numpy {}"),
+    Shipped("DE", "de", "Baseline: adaptive differential evolution", "mealpy", "mealpy.OriginalSHADE {}"),
+    Shipped("CMAES", "cmaes", "Baseline: CMA-ES with restarts", "cma", "cma.CMAEvolutionStrategy {}"),
+)
+
+PAPER_ALGORITHMS = tuple(shipped.name for shipped in _PAPER)
+BASELINES = tuple(shipped.name for shipped in _BASELINES)
+SHIPPED = {shipped.name.casefold(): shipped for shipped in _PAPER + _BASELINES}

@@ -1,0 +1,78 @@
+"""Checking a user's parameters against what an algorithm accepts."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+from algorithms.errors import AlgorithmError, suggest
+
+POPULATION = "population"
+_SET_BY_THE_STUDY = {"epoch", "seed", "termination", "max_iteration", "evaluations", "iterations"}
+
+
+def keyword_defaults(function: Callable[..., Any], skip: int) -> dict[str, Any]:
+    """The named parameters after the first `skip`, with their defaults."""
+    parameters = list(inspect.signature(function).parameters.values())[skip:]
+    return {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+
+
+def constructor_defaults(cls: type, root: type) -> dict[str, Any]:
+    """The parameters of a constructor, and of those short of `root` that its **kwargs reach."""
+    defaults: dict[str, Any] = {}
+    for base in cls.__mro__[: cls.__mro__.index(root)]:
+        if constructor := vars(base).get("__init__"):
+            defaults = keyword_defaults(constructor, skip=1) | defaults
+            if inspect.getfullargspec(constructor).varkw is None:
+                break
+    return defaults
+
+
+def checked_parameters(algorithm: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """`given`, spelt as the algorithm spells them. Every algorithm also takes `population`."""
+    accepted = {name: default for name, default in defaults.items() if name not in {*_SET_BY_THE_STUDY, "pop_size"}}
+    parameters: dict[str, Any] = {}
+    for written, value in given.items():
+        name = _spelling(algorithm, str(written).strip(), [*accepted, POPULATION])
+        if name in parameters:
+            raise AlgorithmError(f"{algorithm}: the parameter {name} is given twice")
+        if name == POPULATION:
+            require_count(f"{algorithm}: population", value)
+        else:
+            _require_same_kind(f"{algorithm}: {name}", value, accepted[name])
+        parameters[name] = value
+    for name, default in accepted.items():
+        if default is inspect.Parameter.empty and name not in {*parameters, POPULATION}:
+            raise AlgorithmError(f"{algorithm} needs a value for its parameter {name}")
+    return dict(sorted(parameters.items()))
+
+
+def require_count(what: str, value: Any, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise AlgorithmError(f"{what} must be a whole number, at least {least}, not {value!r}")
+
+
+def _spelling(algorithm: str, written: str, names: list[str]) -> str:
+    folded = written.casefold()
+    matches = [written] if written in names else [name for name in names if name.casefold() == folded]
+    if len(matches) == 1:
+        return matches[0]
+    if folded == "pop_size":
+        return POPULATION
+    if folded in _SET_BY_THE_STUDY:
+        raise AlgorithmError(f"{algorithm}: {written} is not a parameter; it follows from the study's budget and seed")
+    raise AlgorithmError(
+        f"{algorithm} has no parameter {written!r}.{suggest(written, names)} It takes: {', '.join(sorted(names))}."
+    )
+
+
+def _require_same_kind(what: str, value: Any, default: Any) -> None:
+    if isinstance(default, bool):
+        if not isinstance(value, bool):
+            raise AlgorithmError(f"{what} must be true or false, not {value!r}")
+    elif isinstance(default, Real):
+        if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+            raise AlgorithmError(f"{what} must be a number, not {value!r}")
+    elif type(default).__module__.startswith("pymoo.") and isinstance(value, str | Real | list | dict):
+        raise AlgorithmError(f"{what} must be a pymoo object, not {value!r}; set it in a subclass, in a plugin")

@@ -1,0 +1,80 @@
+"""Loading a user's file of algorithms."""
+
+import hashlib
+import os
+import sys
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+
+from algorithms.errors import AlgorithmError, describe
+from algorithms.registry import REGISTERED
+
+# By module name. Kept, because a worker has no file to read it from.
+SOURCES: dict[str, str] = {}
+
+
+def load_plugin(path: str | os.PathLike[str]) -> None:
+    """Run a Python file, so that its `@register` lines take effect. An unchanged file runs only once."""
+    load_plugin_source(str(Path(path).resolve()), read_plugin(path))
+
+
+def read_plugin(path: str | os.PathLike[str]) -> str:
+    """A file's text, decoded as Python would."""
+    try:
+        return decode_source(Path(path).read_bytes())
+    except OSError as error:
+        raise AlgorithmError(f"Cannot read the plugin {path}: {error.strerror}") from None
+    except (SyntaxError, UnicodeError):
+        raise AlgorithmError(f"Cannot read the plugin {path}: it must be a Python file saved as UTF-8") from None
+
+
+def load_plugin_source(filename: str, source: str) -> None:
+    """As `load_plugin`, from the file's text. A plugin that fails to load leaves nothing registered."""
+    source = source.removeprefix("\ufeff").replace("\r\n", "\n")
+    name = f"gtep_plugin_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
+    if _has_registered(name):
+        return
+    before = dict(REGISTERED)
+    for key, entry in before.items():
+        if entry.filename == filename and entry.module in SOURCES:
+            del REGISTERED[key]
+    try:
+        _execute(name, filename, source)
+    except BaseException:
+        _forget(name)
+        REGISTERED.update(before)
+        raise
+    SOURCES[name] = source
+
+
+def unload_plugins() -> None:
+    """Forget every plugin file: for a worker that outlives one study."""
+    for name in list(SOURCES):
+        _forget(name)
+
+
+def _execute(name: str, filename: str, source: str) -> None:
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = filename
+    try:
+        exec(compile(source, filename, "exec"), vars(module))
+    except SyntaxError as error:
+        raise AlgorithmError(f"{error.filename or filename}, line {error.lineno or 1}: {error.msg}") from error
+    except AlgorithmError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise AlgorithmError(f"The plugin {filename} does not load: {describe(error, filename)}") from error
+    if not _has_registered(name):
+        raise AlgorithmError(f'The plugin {filename} registers no algorithm: put @register("a-name") above yours')
+
+
+def _has_registered(module: str) -> bool:
+    return any(entry.module == module for entry in REGISTERED.values())
+
+
+def _forget(module: str) -> None:
+    for key in [key for key, entry in REGISTERED.items() if entry.module == module]:
+        del REGISTERED[key]
+    SOURCES.pop(module, None)
+    sys.modules.pop(module, None)

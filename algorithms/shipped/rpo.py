@@ -1,0 +1,45 @@
+"""Red Panda Optimization (Givi, Dehghani and Hubalovsky, 2023). docs/algorithms.md gives the provenance."""
+
+from typing import Any
+
+import numpy as np
+from mealpy import Optimizer
+
+from algorithms import register
+
+
+@register("RPO", evaluations_per_member=2)
+class RPO(Optimizer):
+    """Red Panda Optimization. N members and T epochs take N + 2NT evaluations."""
+
+    def __init__(self, epoch: int = 10000, pop_size: int = 100, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.epoch = self.validator.check_int("epoch", epoch, [1, 100000])
+        self.pop_size = self.validator.check_int("pop_size", pop_size, [2, 10000])
+        self.set_parameters(["epoch", "pop_size"])
+        self.is_parallelizable = False  # each member sees the moves of those before it
+
+    def evolve(self, epoch: int) -> None:
+        self._sign = 1.0 if self.problem.minmax == "min" else -1.0
+        self._losses = self._sign * np.array([agent.target.fitness for agent in self.pop])
+        for member in range(self.pop_size):
+            self._keep_if_better(member, self._forage(member))
+            self._keep_if_better(member, self._climb(member, epoch))
+
+    def _forage(self, member: int) -> np.ndarray:
+        # The best member is among the better ones, unless there are none.
+        better = (self._losses < self._losses[member]).nonzero()[0]
+        source = better[self.generator.integers(len(better))] if len(better) else self._losses.argmin()
+        x, food = self.pop[member].solution, self.pop[source].solution
+        intensity = self.generator.integers(1, 3)
+        return x + self.generator.random(self.problem.n_dims) * (food - intensity * x)
+
+    def _climb(self, member: int, epoch: int) -> np.ndarray:
+        lower, upper = self.problem.lb, self.problem.ub
+        return self.pop[member].solution + (lower + self.generator.random(len(lower)) * (upper - lower)) / epoch
+
+    def _keep_if_better(self, member: int, position: np.ndarray) -> None:
+        agent = self.generate_agent(self.correct_solution(position))
+        loss = self._sign * agent.target.fitness
+        if loss < self._losses[member]:
+            self.pop[member], self._losses[member] = agent, loss
