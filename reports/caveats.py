@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from reports.analysis import Analysis, Comparison
+from reports.bias import UNMOVED
 from reports.ranking import FEWEST_RUNS_FOR_INTERVAL, has_failed
 from reports.results import STOPPED_EARLY
 from reports.significance import too_few_runs
@@ -72,7 +73,7 @@ def _about_design(comparison: Comparison, analysis: Analysis) -> Iterator[str]:
         yield "With one run of each algorithm, a difference cannot be told from chance."
     elif comparison.runs["rank"].nunique() == 1:
         yield "All runs tie. That does not show that the algorithms are equally good elsewhere."
-    elif too_few_runs(most, math.comb(len(counts), 2)):
+    elif (comparison.pairs["outcome"] == "tie").all() and too_few_runs(most, math.comb(len(counts), 2)):
         yield (
             f"{most} runs each are too few for {len(counts)} algorithms: no pair can differ significantly, "
             "however far apart. A tie says nothing here."
@@ -93,5 +94,5 @@ def _about_instances(analysis: Analysis) -> Iterator[str]:
             yield f"{instances} instances are too few for Nemenyi's test to separate any of {algorithms} algorithms."
     for check in analysis.bias_checks:
         most = int(max(check.plain.summary["runs"].max(), check.mirrored.summary["runs"].max()))
-        if too_few_runs(most, len(check.shifts)):
+        if (check.shifts["outcome"] == UNMOVED).all() and too_few_runs(most, len(check.shifts)):
             yield f"The bias check on {check.plain.instance.label} has too few runs to show any shift."

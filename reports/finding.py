@@ -91,7 +91,7 @@ def _across(friedman: Friedman, leader: str) -> str:
         return "with two algorithms there is no test across instances"
     p_value = p_text(friedman.test.p_value)
     if not friedman.test.significant:
-        return f"across instances, Friedman's test shows no difference (p = {p_value})"
+        return f"across instances, Friedman's test is not significant (p = {p_value})"
     behind = [other for other in friedman.places if friedman.separates(leader, other)]
     separated = listed(behind) if behind else "no other"
     return f"across instances (Friedman p = {p_value}), Nemenyi's test separates it from {separated}"

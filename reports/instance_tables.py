@@ -62,7 +62,7 @@ def results_table(comparison: Comparison) -> Table:
         columns["Evaluations"] = (summary["evaluations"], ",.0f")
     columns[f"Conv. evals{FEASIBLE_ONLY}"] = (summary["evaluations_to_convergence"], ",.0f")
     columns[f"Conv. iters{FEASIBLE_ONLY}"] = (summary["iterations_to_convergence"], ",.0f")
-    columns["Time s"] = (summary["seconds"], three_digits)
+    columns["Time (s)"] = (summary["seconds"], three_digits)
     note = (
         "Ordered by mean rank. Best, median and worst are over all runs, infeasible and failed ones last. "
         f"{FEASIBLE_ONLY} Over feasible runs only.{gap_note} Conv.: median evaluations and iterations until a run is "
@@ -82,7 +82,7 @@ def gaps_table(comparison: Comparison) -> Table:
     if instance.best_known_usd is not None:
         for statistic in ("best", "median", "worst"):
             columns[f"{statistic.capitalize()} gap %"] = (summary[f"{statistic}_gap_pct"], percent)
-        notes.append(f"Gap: above the best known plan, {unit.text(instance.best_known_usd)}.")
+        notes.append(f"Gap: above the best known plan, {unit.text(instance.best_known_usd)}; none without a cost.")
     for heading, column, reference, reference_usd in (
         ("To encoding", "median_gap_to_encoding_pct", "the encoding's best known value", instance.encoding_best_usd),
         ("To bound", "median_gap_to_bound_pct", "the lower bound", instance.lower_bound_usd),

@@ -1,5 +1,7 @@
 """The ranking rule: feasible runs by cost, then infeasible runs by violation, then failed runs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
@@ -48,7 +50,7 @@ def rank_runs(runs: pd.DataFrame) -> NDArray[np.float64]:
     return stats.rankdata(tier * len(runs) + stats.rankdata(value, method="dense"))
 
 
-def ranked_quantile(costs: ArrayLike, share: ArrayLike) -> NDArray[np.float64]:
+def ranked_quantile(costs: ArrayLike, share: float | Sequence[float]) -> NDArray[np.float64]:
     """Quantiles along the first axis, where NaN is a run without a cost that ranks after all that have one.
 
     A quantile that touches such a run is NaN.

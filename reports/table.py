@@ -58,6 +58,7 @@ class Table:
             r"\centering\small",
             rf"\caption{{{for_latex(self.title)}}}",
             rf"\label{{tab:{self.name}}}",
+            r"\smallskip",
             r"\providecommand{\resizebox}[3]{#3}",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in self.right_aligned)}}}",

@@ -18,7 +18,6 @@ from reports.study_tables import bias_table, incidents_table
 from reports.table import Table
 
 _MOST_INCIDENTS = 8
-_LONGEST_MESSAGE = 300
 _WIDEST_LABEL = 30
 _SHORT_FORMS = {"Feasible": "Feas.", "infeasible": "infeas.", "Evaluations": "Evals", " of ": "/", ",": ""}
 
@@ -35,8 +34,7 @@ def print_summary(results: StudyResults, console: Console) -> None:
     _say(console, "")
     if incidents := incidents_table(analysis):
         for algorithm, instance, status, count, _, message in incidents.rows[:_MOST_INCIDENTS]:
-            shown = message if len(message) <= _LONGEST_MESSAGE else message[:_LONGEST_MESSAGE] + "..."
-            _say(console, f"{algorithm} on {instance}, {count} {status}: {shown}", "yellow")
+            _say(console, f"{algorithm} on {instance}, {count} {status}: {message}", "yellow")
         if (more := len(incidents.rows) - _MOST_INCIDENTS) > 0:
             _say(console, f"The report lists {more} more such messages.", "yellow")
     for caveat in caveats(analysis):
