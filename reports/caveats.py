@@ -8,7 +8,7 @@ from reports.bias import UNMOVED
 from reports.ranking import FEWEST_RUNS_FOR_INTERVAL, has_failed
 from reports.results import STOPPED_EARLY
 from reports.significance import too_few_runs
-from reports.wording import counted, listed
+from reports.wording import abridged, counted, listed
 
 # A plan may use the feasibility tolerance to undercut an exact optimum by about this share.
 _COST_TOLERANCE = 1e-5
@@ -29,6 +29,11 @@ def caveats(analysis: Analysis) -> list[str]:
 
 def _about_runs(analysis: Analysis) -> Iterator[str]:
     runs = analysis.runs
+    if missing := analysis.results.missing_runs:
+        yield (
+            f"The study is unfinished, with {counted(missing, 'planned run')} missing. "
+            "Its numbers will change; the same command finishes it."
+        )
     for affected, consequence in (
         (has_failed(runs), "failed, timed out or crashed ({}). Such runs rank last."),
         (runs["status"] == STOPPED_EARLY, "stopped before the budget was spent ({}). Such runs keep their result."),
@@ -37,6 +42,9 @@ def _about_runs(analysis: Analysis) -> Iterator[str]:
             counts = runs["algorithm"][affected].value_counts(sort=False)
             who = ", ".join(f"{label}: {count}" for label, count in counts.items())
             yield f"{affected.sum()} of {counted(len(runs), 'run')} {consequence.format(who)}"
+    remarks = runs[(runs["status"] == "ok") & (runs["message"] != "")]
+    for label, messages in remarks.groupby("algorithm", sort=False)["message"]:
+        yield f"{label} finished {counted(len(messages), 'run')} with a warning, such as: {abridged(messages.iloc[0])}"
 
 
 def _about_costs(comparison: Comparison) -> Iterator[str]:

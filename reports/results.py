@@ -57,7 +57,8 @@ class StudyResults:
 
     `runs` has one row a run, with `RUN_COLUMNS`; further columns are passed on to runs.csv. `history` has
     `HISTORY_COLUMNS`: a run's best plan so far at each improvement, from evaluation 1. Both name instances and
-    algorithms by label. `best_plans` maps an instance's label to the plan file of its best run.
+    algorithms by label. `best_plans` maps an instance's label to the plan file of its best run. `missing_runs` counts
+    the planned runs that have not finished.
     """
 
     runs: pd.DataFrame = field(repr=False)
@@ -68,3 +69,4 @@ class StudyResults:
     command: str = ""
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     best_plans: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    missing_runs: int = 0

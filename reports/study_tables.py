@@ -5,7 +5,6 @@ from collections import Counter
 import pandas as pd
 
 from reports.analysis import Analysis, BiasCheck
-from reports.escape import one_line
 from reports.friedman import Friedman
 from reports.instance_tables import (
     LEVEL,
@@ -17,9 +16,7 @@ from reports.instance_tables import (
     table_name,
 )
 from reports.table import Table
-from reports.wording import p_text, percent
-
-_LONGEST_CELL = 300
+from reports.wording import abridged, p_text, percent
 
 
 def win_tie_loss_table(analysis: Analysis) -> Table | None:
@@ -87,7 +84,7 @@ def incidents_table(analysis: Analysis) -> Table | None:
         return None
     groups = incidents.groupby(["instance", "algorithm", "status", "message"], sort=False)["run"]
     rows = [
-        [algorithm, instance, status, len(runs), _abridged(", ".join(map(str, runs))), _abridged(message)]
+        [algorithm, instance, status, len(runs), abridged(", ".join(map(str, runs))), abridged(message)]
         for (instance, algorithm, status, message), runs in groups
     ]
     frame = pd.DataFrame(rows, columns=["Algorithm", "Instance", "Status", "Count", "Runs", "Message"])
@@ -108,12 +105,6 @@ def algorithms_table(analysis: Analysis) -> Table:
     return Table(
         "algorithms", "What ran", pd.DataFrame(rows, columns=["Label", "Name", "Implementation", "Parameters"])
     )
-
-
-def _abridged(text: str) -> str:
-    """One line that a table can hold. The end stays, because that is where a traceback names its error."""
-    line, half = one_line(text), _LONGEST_CELL // 2
-    return line if len(line) <= _LONGEST_CELL else f"{line[:half]} ... {line[-half:]}"
 
 
 def _algorithms_with_runs(analysis: Analysis) -> list[str]:

@@ -7,6 +7,8 @@ from typing import Self
 
 import pandas as pd
 
+from reports.escape import one_line
+
 
 @dataclass(frozen=True)
 class CostUnit:
@@ -57,6 +59,12 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str], conjunction: str = "and") -> str:
     return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def abridged(text: str, longest: int = 300) -> str:
+    """One line that loses its middle if it is long: labels differ at their ends, and a traceback ends in its error."""
+    line, half = one_line(text), longest // 2
+    return line if len(line) <= longest else f"{line[:half]}...{line[-half:]}"
 
 
 def without_cost(share: float, statistics: pd.Series) -> str:

@@ -13,6 +13,7 @@ from scipy.optimize import isotonic_regression
 from reports.escape import one_line
 from reports.figures.looks import Look
 from reports.style import INK, MUTED, new_figure
+from reports.wording import abridged
 
 _LONGEST_LABEL = 40
 _CHARACTER_IN = 0.075
@@ -31,9 +32,7 @@ class EndLabel:
 
 
 def short(label: str) -> str:
-    """Labels differ mostly at their ends, so a long one loses its middle."""
-    text, half = one_line(label), _LONGEST_LABEL // 2
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}\N{HORIZONTAL ELLIPSIS}{text[1 - half :]}"
+    return abridged(label, _LONGEST_LABEL)
 
 
 def new_panel(title: str, note: str, labels: Sequence[str], least_height_in: float) -> tuple[Figure, Axes]:

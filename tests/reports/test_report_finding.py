@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from reports import AlgorithmInfo, InstanceInfo
@@ -68,6 +70,18 @@ def test_stopping_early_is_flagged_and_is_no_unequal_budget():
 )
 def test_a_cost_that_is_too_good_is_flagged(known, warning):
     assert warning in caveats(analyse(study({"A": spaced(1), "B": spaced(3)}, **known)))[0]
+
+
+def test_runs_that_finished_with_a_warning_are_counted():
+    clipped = [Run(cost, message=f"{index + 3} vectors left the bounds") for index, cost in enumerate(spaced(1, 2))]
+    assert caveats(analyse(study({"A": [*clipped, *spaced(2, 8)], "B": spaced(3)}))) == [
+        "A finished 2 runs with a warning, such as: 3 vectors left the bounds"
+    ]
+
+
+def test_an_unfinished_study_says_so_first():
+    results = replace(study({"A": [failed()]}), missing_runs=29)
+    assert caveats(analyse(results))[0].startswith("The study is unfinished, with 29 planned runs missing.")
 
 
 def test_what_has_no_runs_yet_is_named():

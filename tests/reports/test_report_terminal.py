@@ -58,7 +58,7 @@ def test_a_long_message_is_cut_in_the_middle():
 
 
 def test_a_terminal_that_knows_only_ascii_gets_the_table():
-    assert "1.0000" in cells_of("?volu?", printed(study({"Évolué": [1]}), encoding="ascii"))[0]
+    assert "1.0000" in "".join(cells_of("?volu?", printed(study({"Évolué": [1]}), encoding="ascii"))[0])
 
 
 def test_numbers_keep_three_digits():
