@@ -24,7 +24,7 @@ _PAPER = (
 )
 _BASELINES = (
     Shipped("random", "random_search", "Baseline: uniform random search", "numpy", "uniform sampling on numpy {}"),
-    Shipped("DE", "de", "Baseline: adaptive differential evolution", "mealpy", "mealpy.OriginalSHADE {}"),
+    Shipped("DE", "de", "Baseline: differential evolution (SHADE)", "mealpy", "mealpy.OriginalSHADE {}, archive fixed"),
     Shipped("CMAES", "cmaes", "Baseline: CMA-ES with restarts", "cma", "cma.CMAEvolutionStrategy {}"),
 )
 

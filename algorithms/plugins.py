@@ -14,9 +14,9 @@ from algorithms.registry import REGISTERED
 SOURCES: dict[str, str] = {}
 
 
-def load_plugin(path: str | os.PathLike[str]) -> None:
-    """Run a Python file, so that its `@register` lines take effect. An unchanged file runs only once."""
-    load_plugin_source(str(Path(path).resolve()), read_plugin(path))
+def load_plugin(path: str | os.PathLike[str]) -> list[str]:
+    """Run a Python file, and return the names that it registers. An unchanged file runs only once."""
+    return load_plugin_source(str(Path(path).resolve()), read_plugin(path))
 
 
 def read_plugin(path: str | os.PathLike[str]) -> str:
@@ -29,12 +29,12 @@ def read_plugin(path: str | os.PathLike[str]) -> str:
         raise AlgorithmError(f"Cannot read the plugin {path}: it must be a Python file saved as UTF-8") from None
 
 
-def load_plugin_source(filename: str, source: str) -> None:
+def load_plugin_source(filename: str, source: str) -> list[str]:
     """As `load_plugin`, from the file's text. A plugin that fails to load leaves nothing registered."""
     source = source.removeprefix("\ufeff").replace("\r\n", "\n")
     name = f"gtep_plugin_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
-    if _has_registered(name):
-        return
+    if names := _names_from(name):
+        return names
     before = dict(REGISTERED)
     for key, entry in before.items():
         if entry.filename == filename and entry.module in SOURCES:
@@ -46,6 +46,7 @@ def load_plugin_source(filename: str, source: str) -> None:
         REGISTERED.update(before)
         raise
     SOURCES[name] = source
+    return _names_from(name)
 
 
 def unload_plugins() -> None:
@@ -65,16 +66,16 @@ def _execute(name: str, filename: str, source: str) -> None:
         raise
     except (Exception, SystemExit) as error:
         raise AlgorithmError(f"The plugin {filename} does not load: {describe(error, filename)}") from error
-    if not _has_registered(name):
+    if not _names_from(name):
         raise AlgorithmError(f'The plugin {filename} registers no algorithm: put @register("a-name") above yours')
 
 
-def _has_registered(module: str) -> bool:
-    return any(entry.module == module for entry in REGISTERED.values())
+def _names_from(module: str) -> list[str]:
+    return [entry.name for entry in REGISTERED.values() if entry.module == module]
 
 
 def _forget(module: str) -> None:
-    for key in [key for key, entry in REGISTERED.items() if entry.module == module]:
-        del REGISTERED[key]
+    for name in _names_from(module):
+        del REGISTERED[name.casefold()]
     SOURCES.pop(module, None)
     sys.modules.pop(module, None)

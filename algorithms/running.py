@@ -21,6 +21,8 @@ from algorithms.parameters import POPULATION, require_count
 from algorithms.progress import Improvement
 from algorithms.resolution import ResolvedAlgorithm, adapter_for, kind_of, resolve
 
+CAUGHT_THE_SIGNAL = "caught the end-of-budget signal and asked for more evaluations, which were refused"
+
 
 @dataclass(frozen=True)
 class RunOutcome:
@@ -110,7 +112,7 @@ def _verdict(job: Job, counter: Counter, error: str) -> tuple[str, str]:
     if counter.fault:
         return "failed", counter.fault
     if counter.refusals > 1:
-        return "failed", "caught the end-of-budget signal and asked for more evaluations, which were refused"
+        return "failed", CAUGHT_THE_SIGNAL
     if error and not counter.refusals:
         return "failed", error
     if not counter.evaluations:

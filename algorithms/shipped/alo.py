@@ -4,6 +4,7 @@ import numpy as np
 from mealpy.swarm_based.ALO import OriginalALO
 
 from algorithms import register
+from algorithms.shipped.hot_spots import QuickChoices
 
 _POOL_SIZE = 8192
 # Past each share of the run, the traps shrink at the rate beside it.
@@ -47,7 +48,10 @@ class WalkPool:
 class ALO(OriginalALO):
     """OriginalALO uses one point of each walk. This draws that point from a pool of such walks."""
 
+    generator: np.random.Generator
+
     def initialize_variables(self) -> None:
+        self.generator = QuickChoices(self.generator.bit_generator)
         self._pool = WalkPool(self.epoch, self.generator.integers(2**63))
 
     def evolve(self, epoch: int) -> None:
@@ -57,10 +61,9 @@ class ALO(OriginalALO):
     def random_walk_antlion__(self, solution: np.ndarray, current_epoch: int) -> np.ndarray:
         rate = next((rate for share, rate in _SHRINKING if current_epoch > share * self.epoch), 0)
         ratio = 1 + rate * current_epoch / self.epoch
-        start, end = (
-            bound / (ratio if self.generator.random() < 0.5 else -ratio) for bound in (self.problem.lb, self.problem.ub)
-        )
-        walks = self._walks_now[self.generator.integers(len(self._walks_now), size=len(solution))]
+        start = self.problem.lb * ((1 if self.generator.random() < 0.5 else -1) / ratio)
+        end = self.problem.ub * ((1 if self.generator.random() < 0.5 else -1) / ratio)
+        walks = self._walks_now.take(self.generator.integers(len(self._walks_now), size=len(solution)))
         position = solution + start + walks * (end - start)
         # The caller reads only the current epoch's column.
         return np.broadcast_to(position[:, None], (len(position), self.epoch))

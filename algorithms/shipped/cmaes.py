@@ -8,6 +8,17 @@ from algorithms.objective import Objective
 
 # Above this, a full covariance matrix takes longer to update than to use, and more evaluations to learn than a run has.
 MAX_VARIABLES_FOR_FULL_COVARIANCE = 200
+_MARGIN = 0.05
+
+
+def into_unit_cube(samples: np.ndarray) -> np.ndarray:
+    """cma's own bound transformation, for a whole population at once: mirrored, and quadratic near each bound."""
+    width = 1 + 2 * _MARGIN
+    turns = (samples + _MARGIN) / (2 * width)
+    above_floor = 2 * width * np.abs(turns - np.rint(turns))
+    depth = np.minimum(above_floor, width - above_floor)
+    from_bound = np.where(depth < 2 * _MARGIN, depth**2 / (4 * _MARGIN), depth - _MARGIN)
+    return np.where(above_floor < width / 2, from_bound, 1 - from_bound)
 
 
 @register("CMAES")
@@ -20,12 +31,12 @@ def cmaes(problem: Objective, rng: np.random.Generator, sigma: float = 0.3) -> N
         "maxiter": np.inf,
         "verbose": -9,
         "signals_filename": "",
-        "bounds": [0, 1],
+        "maxstd": 1 / 3,  # as cma sets it when given bounds
     }
     span, population = problem.upper - problem.lower, problem.population
     while True:
         strategy = cma.CMAEvolutionStrategy(rng.random(problem.n_var), sigma, options | {"popsize": population})
         while not strategy.stop():
             samples = strategy.ask()
-            strategy.tell(samples, problem(problem.lower + span * np.array(samples)).tolist())
+            strategy.tell(samples, problem(problem.lower + span * into_unit_cube(np.array(samples))).tolist())
         population *= 2

@@ -1,9 +1,6 @@
 """pymoo's particle swarm, with its two hot spots replaced: the redrawing of moves, and the swarm's distances."""
 
-from collections.abc import Callable
 from functools import partial
-from types import FunctionType
-from typing import Any
 
 import numpy as np
 from pymoo.algorithms.soo.nonconvex import pso
@@ -12,6 +9,7 @@ from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from algorithms import register
+from algorithms.shipped.hot_spots import calling
 
 _REDRAWS = 20
 
@@ -69,16 +67,11 @@ def swarm_distances(problem: Problem, origins: np.ndarray, swarm: np.ndarray) ->
     return cdist(origins[:1] / span, swarm / span)
 
 
-def _calling(method: Any, **replacements: Callable[..., Any]) -> Callable[..., Any]:
-    """pymoo's own method, calling our functions in place of those of its module. pymoo itself is left as it is."""
-    return FunctionType(method.__code__, method.__globals__ | replacements)
-
-
 @register("PSO", evaluations_per_member=1)
 class PSO(pso.PSO):
     def _infill(self) -> Population:
         move = partial(move_within_bounds, self.problem)
-        return _calling(pso.PSO._infill, pso_equation=move, is_out_of_bounds_by_problem=lambda *_: ())(self)
+        return calling(pso.PSO._infill, pso_equation=move, is_out_of_bounds_by_problem=lambda *_: ())(self)
 
     def _adapt(self) -> None:
-        _calling(pso.PSO._adapt, norm_eucl_dist=swarm_distances)(self)
+        calling(pso.PSO._adapt, norm_eucl_dist=swarm_distances)(self)

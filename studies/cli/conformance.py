@@ -1,0 +1,63 @@
+"""`gtep conformance`: check an algorithm before trusting a study of it."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from studies.cli.instance_options import CaseOption, LoadLevelOption, PeakOption
+from studies.instance import Instance
+
+
+def conformance(
+    name: Annotated[str, typer.Argument(help="The algorithm, as `gtep compare --algorithms` takes it.")],
+    plugin: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE.py", help="A file that registers algorithms. May be repeated.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A parameter of the algorithm. May be repeated.")
+    ] = None,
+    evaluations: Annotated[int, typer.Option(min=2, help="The budget of a run.")] = 2001,
+    population: Annotated[int, typer.Option(min=1, help="Members of the population.")] = 80,
+    time_limit: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="The longest a run may take.")] = 60,
+    case: CaseOption = None,
+    peak_mw: PeakOption = None,
+    load_level: LoadLevelOption = None,
+) -> None:
+    """Check that an algorithm finishes, keeps to its budget and bounds, and repeats. Exits 0 only if it does."""
+    from algorithms import load_plugin, resolve
+    from algorithms.conformance import check_conformance
+
+    plugins = [path.resolve() for path in plugin or []]
+    for path in plugins:
+        load_plugin(path)
+    algorithm = resolve(name, dict(map(_name_and_value, parameter or [])), population=population)
+    instance = Instance.from_flags(case, peak_mw, load_level)
+    problem = instance.problem()
+    problem.compile()
+    typer.echo(f"{algorithm.name} ({algorithm.implementation}) on {instance.label}")
+    checks = check_conformance(
+        algorithm.name,
+        algorithm.parameters,
+        problem,
+        plugins=plugins,
+        population=population,
+        evaluations=evaluations,
+        time_limit_s=time_limit,
+    )
+    for check in checks:
+        typer.echo(f"  {'pass' if check.passed else 'FAIL'}  {check.name:<9} {check.detail}")
+    if not all(check.passed for check in checks):
+        raise typer.Exit(1)
+
+
+def _name_and_value(text: str) -> tuple[str, Any]:
+    """The value reads as in a study file; what does not is a word."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise typer.BadParameter(f"write NAME=VALUE, not {text!r}", param_hint="--parameter")
+    try:
+        return name, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return name, value.strip()
