@@ -1,0 +1,30 @@
+"""Comparisons of algorithms: study files, the runner, the stored runs and the command line."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from studies.estimate import estimate_study
+    from studies.reporting import load_study
+    from studies.runner import run_study
+    from studies.stored_results import StudyFrames
+
+__all__ = ["StudyFrames", "estimate_study", "load_study", "run_study"]
+
+# Resolved on first use, so that workers and `gtep --help` do not pay for pandas.
+_MODULE_OF = {
+    "StudyFrames": "stored_results",
+    "estimate_study": "estimate",
+    "load_study": "reporting",
+    "run_study": "runner",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

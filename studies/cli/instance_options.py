@@ -30,3 +30,7 @@ DcModelOption = Annotated[
 EncodingOption = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="compact (default) or direct.", rich_help_panel=_PANEL)
 ]
+MirroredOption = Annotated[
+    bool,
+    typer.Option("--mirrored", help="Pose the same problem in lower + upper - x.", rich_help_panel=_PANEL),
+]

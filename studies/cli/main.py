@@ -9,10 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
+from algorithms.errors import AlgorithmError
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import InputWarning
 from reports.errors import ReportError
 from studies.cli import case_commands
+from studies.cli.compare import compare
+from studies.cli.listing import list_contents
+from studies.cli.report import report
 
 app = typer.Typer(
     help="Compare metaheuristics on generation and transmission expansion planning with HVDC.",
@@ -23,6 +27,7 @@ app = typer.Typer(
 )
 
 _COMMANDS: dict[str, dict[str, Any]] = {
+    "Studies": {"compare": compare, "report": report, "list": list_contents},
     "Cases": {
         "import": case_commands.import_network,
         "export-case": case_commands.export_case,
@@ -59,7 +64,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with _plain_notes():
             app(args=arguments, prog_name="gtep")
-    except (InputError, ReportError) as error:
+    except (InputError, AlgorithmError, ReportError) as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)
     except OSError as error:

@@ -1,0 +1,70 @@
+"""`gtep compare`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import studies
+from studies.cli.instance_options import (
+    CaseOption,
+    DcModelOption,
+    EncodingOption,
+    HvdcOption,
+    LoadLevelOption,
+    MirroredOption,
+    PeakOption,
+)
+from studies.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_RUNS, DEFAULT_SEED
+
+
+def _study(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Study")
+
+
+def _running(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Running")
+
+
+def compare(
+    study_file: Annotated[
+        Path | None, typer.Argument(metavar="[STUDY.toml]", help="A study file. Flags override it.")
+    ] = None,
+    case: CaseOption = None,
+    peak_mw: PeakOption = None,
+    load_level: LoadLevelOption = None,
+    hvdc: HvdcOption = None,
+    dc_model: DcModelOption = None,
+    encoding: EncodingOption = None,
+    mirrored: MirroredOption = False,
+    algorithms: Annotated[
+        list[str] | None, _study("Default: the paper's nine, random, and those of the plugins.", "RPO,GWO,...")
+    ] = None,
+    plugins: Annotated[
+        list[Path] | None, _study("A file that registers algorithms. May be repeated.", "FILE.py", "--plugin")
+    ] = None,
+    runs: Annotated[int | None, _study(f"Runs of each algorithm. Default: {DEFAULT_RUNS}.", "N")] = None,
+    evaluations: Annotated[int | None, _study(f"The budget of a run. Default: {DEFAULT_EVALUATIONS}.", "N")] = None,
+    iterations: Annotated[int | None, _study("A budget in iterations, whose cost differs by algorithm.", "N")] = None,
+    population: Annotated[int | None, _study(f"Default: {DEFAULT_POPULATION}.", "N")] = None,
+    seed: Annotated[int | None, _study(f"Each run's seed derives from it. Default: {DEFAULT_SEED}.", "N")] = None,
+    baseline: Annotated[str | None, _study("Count wins, ties and losses against it. Default: RPO.", "LABEL")] = None,
+    bias_check: Annotated[bool, _study("Run each instance both plain and mirrored.", None, "--bias-check")] = False,
+    out: Annotated[Path | None, _running("Default: a folder in results/, named after the settings.", "DIR")] = None,
+    jobs: Annotated[int | None, _running("Worker processes. Default: one for each core.", "N")] = None,
+    scheduler: Annotated[str | None, _running("Run on this Dask cluster.", "ADDRESS")] = None,
+    time_limit: Annotated[float | None, _running("A longer run is ended and counts as failed.", "SECONDS")] = None,
+    dry_run: Annotated[bool, _running("Estimate the time, and write nothing.", None, "--dry-run")] = False,
+    retry_failed: Annotated[
+        bool, _running("Repeat the runs that failed, crashed or timed out.", None, "--retry-failed")
+    ] = False,
+    replace: Annotated[
+        bool, _running("Take stored runs with other settings or source code out of the tables.", None, "--replace")
+    ] = False,
+) -> None:
+    """Compare algorithms over many runs, and write tables, plots and a report. Give it again to resume."""
+    arguments = dict(locals())
+    # None leaves a study file's value in force.
+    arguments |= {"mirrored": mirrored or None, "bias_check": bias_check or None, "plugins": plugins or None}
+    arguments["algorithms"] = ",".join(algorithms) if algorithms else None
+    (studies.estimate_study if arguments.pop("dry_run") else studies.run_study)(**arguments)

@@ -1,0 +1,33 @@
+"""`gtep list`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import algorithms
+from gtep_problem.cases import BUILT_IN_CASES
+
+PROTOCOLS_FOLDER = Path(__file__).parent.parent / "protocols"
+
+
+def list_contents(
+    plugins: Annotated[
+        list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Also list this file's algorithms.")
+    ] = None,
+) -> None:
+    """List the built-in cases, the algorithms and the shipped study files."""
+    for plugin in plugins or []:
+        algorithms.load_plugin(plugin)
+    other_cases = ("DIR, FILE.m, pglib:NAME", "A case folder, a MATPOWER file or a PGLib-OPF network")
+    other_algorithms = ("mealpy:CLASS, pymoo:CLASS", "Any single-objective optimizer of these libraries")
+    _section("Cases (--case)", [*BUILT_IN_CASES.items(), other_cases])
+    _section("Algorithms (--algorithms)", [*algorithms.list_algorithms(), other_algorithms])
+    typer.echo("Study files (gtep compare FILE)")
+    for path in sorted(PROTOCOLS_FOLDER.glob("*.toml")):
+        typer.echo(f"  {path}")
+
+
+def _section(title: str, rows: Iterable[tuple[str, str]]) -> None:
+    typer.echo("\n".join([title, *(f"  {name:<8}  {description}" for name, description in rows), ""]))

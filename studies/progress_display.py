@@ -1,0 +1,69 @@
+"""How far a study is: a bar on a terminal, and an occasional plain line anywhere else."""
+
+from time import monotonic
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+_SECONDS_BETWEEN_LINES = 20
+
+
+class ProgressDisplay:
+    def __init__(self, console: Console, total: int) -> None:
+        self._console, self._total = console, total
+        self._done = self._failed = 0
+        self._started = self._last_line = monotonic()
+        self._has_bar = console.is_terminal and not console.is_dumb_terminal
+        self._bar = Progress(
+            BarColumn(bar_width=30),
+            TextColumn("{task.description}"),
+            console=console,
+            disable=not self._has_bar,
+            refresh_per_second=2,
+        )
+        self._row = self._bar.add_task(self._text(), total=total)
+
+    def __enter__(self) -> Self:
+        if self._has_bar:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._has_bar:
+            self._bar.stop()
+
+    def advance(self, failed: bool) -> None:
+        self._done += 1
+        self._failed += failed
+        self._bar.update(self._row, completed=self._done, description=self._text())
+        # The lines thin out as a study gets long, so that a week's log stays short.
+        now = monotonic()
+        is_due = now - self._last_line >= max(_SECONDS_BETWEEN_LINES, (now - self._started) / 20)
+        if not self._has_bar and (is_due or self._done in (1, self._total)):
+            self._last_line = now
+            say(self._console, self._text())
+
+    def _text(self) -> str:
+        elapsed = monotonic() - self._started
+        text = f"{self._done:,}/{self._total:,} runs"
+        if self._failed:
+            text += f", {self._failed:,} failed"
+        if self._done == self._total:
+            return f"{text} in {duration(elapsed)}"
+        # The first run alone says little: it includes the start of the workers.
+        if self._done > 1:
+            text += f", about {duration(elapsed * (self._total - self._done) / self._done)} left"
+        return text
+
+
+def say(console: Console, text: str) -> None:
+    """Print text as it is: no markup, and no line breaks within a path."""
+    console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def duration(seconds: float) -> str:
+    for unit, unit_seconds in (("days", 86_400), ("h", 3_600), ("min", 60)):
+        if seconds >= 2 * unit_seconds:
+            return f"{seconds / unit_seconds:,.1f} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"

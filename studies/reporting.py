@@ -1,0 +1,46 @@
+"""Build a folder's report from its stored runs."""
+
+from collections.abc import Sequence
+from os import PathLike
+
+from rich.console import Console
+
+from gtep_problem.errors import InputError
+from reports import export_ioh, print_summary, write_report
+from studies.progress_display import say
+from studies.stored_results import StudyFrames, read_results
+from studies.study_folder import StudyFolder
+
+
+def load_study(folder: str | PathLike[str]) -> StudyFrames:
+    """The stored runs of a study, finished or not, as data frames. Writes nothing."""
+    stored = StudyFolder(folder)
+    return StudyFrames.of(read_results(stored, stored.read_manifest()), stored.path)
+
+
+def report_on(
+    folder: StudyFolder, console: Console, baseline: str | None = None, ioh: str | PathLike[str] | None = None
+) -> StudyFrames:
+    # Before the lock, which would otherwise leave its file in a folder that is no study.
+    folder.read_manifest()
+    with folder.lock_for_report():
+        study = folder.read_manifest()
+        results = read_results(folder, study)
+        write_report(results, folder.path, baseline=study.label_of(baseline) if baseline else study.baseline)
+    print_summary(results, console)
+    say(console, f"\nThe report is {folder.path / 'report.html'}")
+    if ioh is not None:
+        export_ioh(results, ioh)
+        say(console, f"The IOHprofiler data are in {ioh}")
+    return StudyFrames.of(results, folder.path)
+
+
+def drop_algorithms(folder: StudyFolder, labels: Sequence[str], console: Console) -> None:
+    """Take algorithms out of the folder's tables. Their runs stay on disk, and return when they are asked for again."""
+    folder.read_manifest()
+    with folder.lock_for_runs(lambda text: say(console, text)):
+        study = folder.read_manifest()
+        rest = study.without(instances=set(), algorithms={study.label_of(label) for label in labels})
+        if not folder.holds_runs_of(rest):
+            raise InputError("that would leave no run in the study")
+        folder.write_manifest(rest)
