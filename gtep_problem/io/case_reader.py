@@ -1,6 +1,8 @@
 """Reads a case folder, and reports all its faults at once."""
 
 import math
+import re
+from collections.abc import Collection
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -42,7 +44,7 @@ class _FolderReader:
         content = settings | rows | self._periods({unit.profile for unit in rows["units"]})
         case = Case.model_construct(**content)
         self._check_across_tables(case)
-        refuse_faults(self.folder, self.faults)
+        refuse_faults(self.folder, sorted(self.faults, key=_file_and_row))
         return case
 
     def _find_files(self) -> dict[str, Path]:
@@ -107,12 +109,13 @@ class _FolderReader:
     def _require_size(self) -> None:
         n_rows = {name: len(table.rows) for name, table in self.tables.items()}
         n_periods = n_rows.pop("profiles", 0)
-        require_counts(n_rows.get("buses", 0), sum(n_rows.values()), n_periods, self.folder)
+        profiles = {*self.tables["profiles"].columns} - {"hour", "weight"} if n_periods else set()
+        require_counts(n_rows.get("buses", 0), sum(n_rows.values()) + len(profiles), n_periods, self.folder)
 
     def _add(self, name: str, row: int | None, column: str, cause: str) -> None:
         self.faults.append(f"{FILE_OF[name]}{f', row {row}' if row else ''}, column {column}: {cause}")
 
-    def _rows(self, name: str, model: type[Row], profiles: tuple[str, ...] = ()) -> tuple[Any, ...]:
+    def _rows(self, name: str, model: type[Row], profiles: Collection[str] = ()) -> tuple[Any, ...]:
         if (table := self.tables.get(name)) is None:
             return ()
         self.faults += table.faults
@@ -150,7 +153,7 @@ class _FolderReader:
             for column in table.columns
             if column not in Period.model_fields and (column in used or not get_close_matches(column, absent, 1, 0.7))
         )
-        periods = self._rows("profiles", Period, names)
+        periods = self._rows("profiles", Period, set(names))
         for row, period in zip(table.rows, periods, strict=True):
             if (period.hour or "").lower().rstrip("s:") in ("total", "sum"):
                 self._add("profiles", row, "hour", "a row of totals would count as a period; remove it")
@@ -188,3 +191,8 @@ class _FolderReader:
 def _decimal_mark(table: Table, columns: set[str]) -> str | None:
     cells = (cell for row in table.rows.values() for column, cell in row.items() if column in columns)
     return decimal_mark(cells, table.delimiter)
+
+
+def _file_and_row(fault: str) -> tuple[str, int]:
+    place = re.match(r"(\w+\.\w+)(?:, row (\d+))?", fault)
+    return (place[1], int(place[2] or 0)) if place else ("", 0)

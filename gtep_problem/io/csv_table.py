@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from gtep_problem.errors import InputError
-from gtep_problem.io.limits import MAX_TABLE_ROWS, require_within
+from gtep_problem.io.limits import MAX_FILE_LINES, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS, require_within
 from gtep_problem.io.messages import quoted, some, warn
 from gtep_problem.io.text import as_keyword, as_label, read_text
 
@@ -34,16 +34,21 @@ class Table:
 def read_table(path: Path, known: Collection[str]) -> Table | None:
     """Read the table under the header that names most of the `known` columns. An empty file gives None."""
     text = read_text(path)
+    n_lines = text.count("\n")
+    require_within(MAX_FILE_LINES, n_lines, "lines", path.name)
     if not re.search(rf"[^\s{_DELIMITERS}]", text):
         return None
     try:
         delimiter, header_row = _find_header(text, known, path)
         records = (record for record in _records(text, delimiter) if record[0] >= header_row)
-        (_, header), *body = islice(records, MAX_TABLE_ROWS + 2)
+        _, header = next(records)
+        require_within(MAX_TABLE_COLUMNS, len(header), "columns", path.name)
+        most_rows = min(MAX_TABLE_ROWS, MAX_TABLE_CELLS // len(header))
+        body = list(islice(records, most_rows + 1))
     except csv.Error as error:
         raise InputError(f"{path.name}: not a CSV table: {error}") from None
-    if len(body) > MAX_TABLE_ROWS:
-        require_within(MAX_TABLE_ROWS, max(len(body), text.count("\n") - header_row), "rows", path.name)
+    if len(body) > most_rows:
+        require_within(most_rows, max(len(body), n_lines - header_row), f"rows of {len(header):,} columns", path.name)
     return _to_table(path, header_row, [as_keyword(_unguarded(cell)) for cell in header], body, delimiter)
 
 

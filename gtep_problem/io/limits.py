@@ -3,7 +3,11 @@
 from gtep_problem.errors import InputError
 
 MAX_FILE_BYTES = 256_000_000
+# Of a table or a MATPOWER file. A spreadsheet may save all its 1,048,576 rows, however empty.
+MAX_FILE_LINES = 1_100_000
 MAX_TABLE_ROWS = 200_000
+MAX_TABLE_COLUMNS = 10_000
+MAX_TABLE_CELLS = 12_000_000
 MAX_BUSES = 30_000
 MAX_PERIODS = 20_000
 # Buses, lines, substations, units and profiles, times periods: the memory of one evaluation follows this product.

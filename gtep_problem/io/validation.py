@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gtep_problem.case import TABLES, Case, Unit
 from gtep_problem.io.csv_table import REMARK_COLUMNS
-from gtep_problem.io.limits import MAX_BUSES, MAX_ELEMENT_PERIODS, MAX_PERIODS, require_within
+from gtep_problem.io.islands import connected_groups
+from gtep_problem.io.limits import MAX_BUSES, MAX_ELEMENT_PERIODS, MAX_PERIODS, MAX_TABLE_ROWS, require_within
 from gtep_problem.io.messages import did_you_mean, refuse_faults, some
 
 # Below this the admittance swamps double precision.
@@ -35,13 +36,10 @@ class Fault:
 
 def require_valid(case: Case) -> None:
     """Raise an `InputError` that lists every fault of the case. A load above all capacity is not one here."""
-    require_size(case)
-    refuse_faults(f"case {case.name}", [str(fault) for fault in find_faults(case)])
-
-
-def require_size(case: Case) -> None:
-    n_elements = sum(len(getattr(case, table)) for table in TABLES) + len(case.profiles)
-    require_counts(len(case.buses), n_elements, len(case.weights), f"case {case.name}")
+    where, n_rows = f"case {case.name}", [len(getattr(case, table)) for table in TABLES]
+    require_counts(len(case.buses), sum(n_rows) + len(case.profiles), len(case.weights), where)
+    require_within(MAX_TABLE_ROWS, max(n_rows), "rows in one table", where)
+    refuse_faults(where, [str(fault) for fault in find_faults(case)])
 
 
 def require_counts(n_buses: int, n_elements: int, n_periods: int, where: object) -> None:
@@ -75,26 +73,6 @@ def find_shortfall(case: Case) -> Iterator[Fault]:
         load_mw, capacity_mw, label = max(short, key=lambda period: period[0] - period[1])
         cause = f"the peak load is above all capacity: hour {label} needs {load_mw:g} MW"
         yield Fault("buses", None, "load_mw", f"{cause}, and all units, candidates included, give {capacity_mw:g} MW")
-
-
-def connected_groups(buses: Iterable[str], links: Iterable[tuple[str, str]]) -> list[list[str]]:
-    """The groups of buses that the links join, each starting with its first bus."""
-    neighbours: dict[str, list[str]] = {bus: [] for bus in buses}
-    for one, other in links:
-        if one in neighbours and other in neighbours:
-            neighbours[one].append(other)
-            neighbours[other].append(one)
-    groups, seen = [], set()
-    for start in neighbours:
-        if start not in seen:
-            seen.add(start)
-            group = [start]
-            for bus in group:
-                fresh = [other for other in dict.fromkeys(neighbours[bus]) if other not in seen]
-                seen.update(fresh)
-                group += fresh
-            groups.append(group)
-    return groups
 
 
 def _most_mw(unit: Unit) -> float:

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matpowercaseframes import CaseFrames
-from pypower.api import ppoption, runpf
+from pypower.api import ppoption, runopf, runpf
 from pypower.idx_bus import BUS_TYPE, VA, VM
-from pypower.idx_gen import PG
+from pypower.idx_gen import PG, QG
 
 from gtep_problem import GTEP, Plan, check_plan, load_case
 from gtep_problem.cases import BUILT_IN_CASES, CASES_FOLDER
 from gtep_problem.io.matpower.export import find_period
+from gtep_problem.io.matpower.pglib import pglib_path
 from studies.cli.main import main
 from tests.cases.helpers import SCENARIOS, changed, copy_case, edit, refusal, write_network
 
@@ -96,11 +97,32 @@ def test_validate_lists_faults_and_notes_plainly(gtep, tmp_path):
     assert "Note: network.m: left out: the angle limits" in output and "has 1 fault:\n  the peak load" in output
 
 
-def solve_from_flat(path):
+def read_for_pypower(path):
     frames = CaseFrames(str(path))
-    bus, gen, branch = (np.array(table, dtype=float) for table in (frames.bus, frames.gen, frames.branch))
+    tables = {name: np.array(getattr(frames, name), dtype=float) for name in ("bus", "gen", "branch", "gencost")}
+    return {"version": "2", "baseMVA": frames.baseMVA, **tables}
+
+
+def test_without_candidates_and_periods_the_annual_cost_is_the_published_optimum(gtep):
+    network = read_for_pypower(pglib_path("case24_ieee_rts"))
+    network["gen"] = np.pad(network["gen"], ((0, 0), (0, 11)))
+    optimum = runopf(network, ppoption(VERBOSE=0, OUT_ALL=0))
+    plan = Plan(
+        peak_load_mw=2850,
+        unit_mw={f"G{number}": [gen[PG]] for number, gen in enumerate(optimum["gen"], 1)},
+        unit_mvar={f"G{number}": [gen[QG]] for number, gen in enumerate(optimum["gen"], 1)},
+        voltage_pu={str(number): [bus[VM]] for number, bus in enumerate(optimum["bus"], 1)},
+    )
+    gtep("import pglib:case24 --no-candidates --single-period --out opf")
+    check = check_plan(plan, load_case("opf"))
+    assert check.feasible
+    assert check.annual_cost_usd / (0.7 * 365) == pytest.approx(63352, abs=0.5)
+
+
+def solve_from_flat(path):
+    network = read_for_pypower(path)
+    bus, gen = network["bus"], network["gen"]
     bus[:, VM], bus[bus[:, BUS_TYPE] != 3, VA] = 1, 0
-    network = {"version": "2", "baseMVA": frames.baseMVA, "bus": bus, "gen": gen, "branch": branch}
     solved, converged = runpf(network, ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-10))
     assert converged
     assert solved["gen"][:, PG] == pytest.approx(gen[:, PG], abs=1e-5)

@@ -158,3 +158,20 @@ def test_too_large_a_file_is_refused(tmp_path):
     with (folder / "units.csv").open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)
     assert "256,000,001 bytes are more than the limit" in faults_of(folder)[0]
+
+
+@pytest.mark.parametrize(
+    ("head", "piece", "count", "cause"),
+    [
+        ("hour,load\n", "\n", limits.MAX_FILE_LINES, "1,100,001 lines"),
+        ("hour,load\n", "1\n", limits.MAX_TABLE_ROWS + 1, "200,001 rows"),
+        ("hour,load", ",p", limits.MAX_TABLE_COLUMNS, "10,002 columns"),
+        ("hour,load" + ",p" * 998 + "\n", "1\n", 12_001, "12,001 rows of 1,000 columns"),
+    ],
+    ids=["lines", "rows", "columns", "cells"],
+)
+def test_too_large_a_table_is_refused(tmp_path, head, piece, count, cause):
+    folder = copy_case(tmp_path)
+    (folder / "profiles.csv").write_text(head + piece * count)
+    (fault,) = faults_of(folder)
+    assert fault.startswith(f"profiles.csv: {cause}")

@@ -226,3 +226,8 @@ def test_faulty_options_are_refused_by_their_flag(tmp_path):
     assert "--unit-mva must be above 0" in refusal(Recipe, unit_mva=0)
     assert "--unit-cost must be a number" in refusal(Recipe, unit_cost=math.nan)
     assert "--pv-buses: the network has no bus '40'" in refusal(import_text, tmp_path, pv_buses=("40",))
+
+
+def test_too_many_buses_are_refused_before_any_is_read(tmp_path):
+    message = refusal(import_text, tmp_path, "mpc.bus = [" + "x;\n" * 30_001 + "];")
+    assert message.endswith("30,001 rows of mpc.bus are more than the limit of 30,000")

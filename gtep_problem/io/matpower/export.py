@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from gtep_problem.case import AcLine, Case, Element, Unit
 from gtep_problem.errors import InputError
+from gtep_problem.io.islands import connected_groups
 from gtep_problem.io.matpower.tables import COLUMNS, ISOLATED_BUS, PQ_BUS, PV_BUS, REFERENCE_BUS
 from gtep_problem.io.messages import quoted, some
-from gtep_problem.io.validation import connected_groups
 from gtep_problem.plan import Plan, Series
 
 # MATPOWER's gen table has 21 columns, and PYPOWER takes a narrower one for the old format.

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gtep_problem.errors import InputError
-from gtep_problem.io.limits import MAX_BUSES, MAX_MAGNITUDE, MAX_TABLE_ROWS, require_within
+from gtep_problem.io.limits import MAX_BUSES, MAX_FILE_LINES, MAX_MAGNITUDE, MAX_TABLE_ROWS, require_within
 from gtep_problem.io.matpower.conversions import apply_conversion
 from gtep_problem.io.matpower.tables import COLUMNS, REQUIRED_WIDTH, MatpowerFile, Record
 from gtep_problem.io.messages import quoted
 from gtep_problem.io.text import read_text
 
 # A quote straight after a name or a bracket is MATLAB's transpose, not the start of a string.
-_STRING_OR_COMMENT = re.compile(r"""(?<![\w\])}.])'(?:[^'\n]|'')*'|"[^"\n]*"|\.\.\..*|[%#].*""")
-_STRUCTURE = re.compile(r"[\[\]{}()]|[;,\n]")
+_STRING_OR_COMMENT = re.compile(r"""'(?<![\w\])}.]')(?:[^'\n]|'')*'|"[^"\n]*"|\.\.\..*|%.*|#.*""")
+_STRUCTURE = re.compile(r"[\[\]{}();,\n]")
 _BRACKET = re.compile(r"[\[\]{}()]")
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?|Inf|inf|NaN|nan)")
 _HEADING = re.compile(r"function\s*(?:\[?\s*(\w+)\s*\]?|\[[\w\s,]*\])\s*=\s*[\w.-]+\s*(?:\(\s*\))?")
@@ -27,7 +27,9 @@ _CONTINUED = "\v"
 def parse_matpower(path: Path) -> MatpowerFile:
     file, has_heading = MatpowerFile(path), False
     struct: str | None = "mpc"
-    for line, statement in _statements(_code(read_text(path, accents_matter=False)), path):
+    text = read_text(path, accents_matter=False)
+    require_within(MAX_FILE_LINES, text.count("\n"), "lines", path)
+    for line, statement in _statements(_code(text), path):
         if not has_heading and (heading := _HEADING.fullmatch(statement)):
             # Format version 1 returns its tables one by one, not in a struct.
             struct, has_heading = heading[1], True

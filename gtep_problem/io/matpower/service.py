@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from gtep_problem.io.islands import connected_groups
 from gtep_problem.io.matpower.tables import ISOLATED_BUS, REFERENCE_BUS, MatpowerFile, Record
 from gtep_problem.io.messages import refuse_faults, some
-from gtep_problem.io.validation import connected_groups
 
 _BUS_COLUMNS = {"gen": ("GEN_BUS",), "branch": ("F_BUS", "T_BUS")}
 _STATUS_COLUMN = {"gen": "GEN_STATUS", "branch": "BR_STATUS"}
