@@ -1,0 +1,55 @@
+"""The best plan known for each built-in instance, and a lower bound on its cost."""
+
+import gzip
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gtep_problem.options import DC_MODELS, HVDC_MODES, choose
+from gtep_problem.plan import Plan
+
+if TYPE_CHECKING:
+    from gtep_problem.case import Case
+
+__all__ = ["BestKnown", "best_known"]
+
+DATA_FOLDER = Path(__file__).parent / "data"
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestKnown:
+    name: str  # such as ieee6-60mw-full
+    case_hash: str
+    hvdc: str
+    dc_model: str
+    annual_cost_usd: float
+    lower_bound_usd: float | None = None
+    compact_cost_usd: float | None = None  # the least that a vector of the compact encoding is known to cost
+
+    def plan(self) -> Plan:
+        """The plan that costs `annual_cost_usd`. `check_plan` adds its angles and indicators."""
+        content = _unpack(f"{self.name}.plan.json.gz")
+        del content["format_version"]
+        return Plan(**content)
+
+    def compact_vector(self) -> list[float] | None:
+        """The vector that costs `compact_cost_usd`."""
+        return None if self.compact_cost_usd is None else _unpack(f"{self.name}.vector.json.gz")
+
+
+def best_known(case: "Case", hvdc: str = "full", dc_model: str = "regulated") -> BestKnown | None:
+    """None unless the case's data, at its load, are exactly those of a built-in instance."""
+    wanted = case.content_hash(), choose("hvdc", hvdc, HVDC_MODES), choose("dc_model", dc_model, DC_MODELS)
+    return next((each for each in read_index().values() if (each.case_hash, each.hvdc, each.dc_model) == wanted), None)
+
+
+@cache
+def read_index() -> dict[str, BestKnown]:
+    entries = json.loads((DATA_FOLDER / "index.json").read_text(encoding="utf-8"))
+    return {entry["name"]: BestKnown(**entry) for entry in entries}
+
+
+def _unpack(file_name: str) -> Any:
+    return json.loads(gzip.decompress((DATA_FOLDER / file_name).read_bytes()))

@@ -1,0 +1,88 @@
+"""For maintainers: `python -m gtep_problem.best_known --help` regenerates and improves the shipped results."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gtep_problem import InputError, Plan, load_plan, reference
+from gtep_problem.best_known.store import MODES, SLOTS, Slot
+from gtep_problem.io.text import read_text
+
+app = typer.Typer(help="Regenerate and improve the best known results.", add_completion=False, no_args_is_help=True)
+
+Prefix = Annotated[str, typer.Argument(help="Only the instances whose name starts with this, such as ieee6-80mw.")]
+Name = Annotated[str, typer.Argument(help="Such as ieee6-60mw-full or ieee118-120-none.")]
+
+
+@app.command()
+def solve(prefix: Prefix = "") -> None:
+    """Solve with IPOPT, both afresh and from the best plan of the mode before."""
+    for slot in _starting_with(prefix):
+        before = Slot(slot.load, MODES[max(MODES.index(slot.hvdc) - 1, 0)]).known()
+        for start in [None, before.plan()] if before else [None]:
+            _offer(slot, reference.solve(slot.case(), hvdc=slot.hvdc, start=start).plan)
+
+
+@app.command()
+def bound(prefix: Prefix = "") -> None:
+    """Prove the lower bounds."""
+    for slot in _starting_with(prefix):
+        lower_bound_usd = reference.lower_bound(slot.case(), hvdc=slot.hvdc)
+        slot.set_bound(lower_bound_usd)
+        typer.echo(f"{slot.name}: at least {lower_bound_usd:,.0f} $/year")
+
+
+@app.command()
+def plan(name: Name, file: Path) -> None:
+    """Take in a plan file, if it is feasible and cheaper."""
+    _offer(_named(name), load_plan(file))
+
+
+@app.command()
+def vector(name: Name, file: Path) -> None:
+    """Take in a vector of the compact encoding, a JSON list of numbers, if it is feasible and cheaper."""
+    try:
+        numbers = [float(number) for number in json.loads(read_text(file))]
+    except (json.JSONDecodeError, TypeError):
+        raise InputError(f"{file}: not a JSON list of numbers") from None
+    typer.echo(f"{name}: {'kept' if _named(name).offer_vector(numbers) else 'not better'}")
+
+
+@app.command()
+def table() -> None:
+    """Print the rows of the table in docs/reference-solver.md."""
+    for slot in SLOTS.values():
+        if known := slot.known():
+            best_usd, cells = known.annual_cost_usd, []
+            for usd in (known.lower_bound_usd, known.compact_cost_usd):
+                cells += ["", ""] if usd is None else [f"{usd:,.0f}", f"{abs(usd / best_usd - 1):.2%}"]
+            typer.echo(f"| {slot.name} | {best_usd:,.0f} | {' | '.join(cells)} |")
+
+
+def _offer(slot: Slot, offered: Plan) -> None:
+    for hvdc in MODES[MODES.index(slot.hvdc) :]:
+        if (wider := Slot(slot.load, hvdc)).offer_plan(offered):
+            typer.echo(f"{wider.name}: kept a plan of {offered.annual_cost_usd or 0:,.0f} $/year")
+        elif wider == slot:
+            typer.echo(f"{slot.name}: not better")
+
+
+def _starting_with(prefix: str) -> list[Slot]:
+    return [slot for name, slot in SLOTS.items() if name.startswith(prefix)] or [_named(prefix)]
+
+
+def _named(name: str) -> Slot:
+    if name not in SLOTS:
+        raise InputError(f"no instance {name!r}; choose from {', '.join(SLOTS)}")
+    return SLOTS[name]
+
+
+if __name__ == "__main__":
+    try:
+        app()
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

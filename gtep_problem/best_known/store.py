@@ -1,0 +1,111 @@
+"""Take results into the shipped data. Each is evaluated again, and replaces a stored one only if it is better."""
+
+import gzip
+import json
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from gtep_problem import GTEP, Case, InputError, Plan, check_plan, load_case
+from gtep_problem import best_known as shipped
+from gtep_problem.io.plan_file import FORMAT_VERSION
+from gtep_problem.io.text import write_atomically
+
+# From the fewest candidates to the most: a plan for one mode is a plan for those after it.
+MODES = ("none", "no-rpc", "full")
+_LOADS = {
+    **{f"ieee6-{peak_mw}mw": ("ieee6", {"peak_mw": peak_mw}) for peak_mw in (40.0, 60.0, 80.0)},
+    **{f"ieee118-{100 * level:.0f}": ("ieee118", {"load_level": level}) for level in (1.0, 1.2)},
+}
+_POWERS = ("unit_mw", "unit_mvar", "dc_line_mw", "substation_mvar")
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The place of one built-in instance in the shipped data."""
+
+    load: str
+    hvdc: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.load}-{self.hvdc}"
+
+    def case(self) -> Case:
+        source, load = _LOADS[self.load]
+        return load_case(source, **load)
+
+    def known(self) -> shipped.BestKnown | None:
+        return shipped.best_known(self.case(), self.hvdc)
+
+    def offer_plan(self, plan: Plan) -> bool:
+        case, known = self.case(), self.known()
+        small = _rounded(replace(plan, hvdc=self.hvdc, dc_model="regulated", peak_load_mw=case.peak_load_mw), case)
+        assert small.annual_cost_usd is not None
+        if known and known.annual_cost_usd <= small.annual_cost_usd:
+            return False
+        content = {key: value for key, value in asdict(small).items() if value}
+        _pack(f"{self.name}.plan.json.gz", {"format_version": FORMAT_VERSION, **content})
+        key = {"name": self.name, "case_hash": case.content_hash(), "hvdc": self.hvdc, "dc_model": "regulated"}
+        _enter((asdict(known) if known else key) | {"annual_cost_usd": small.annual_cost_usd})
+        return True
+
+    def offer_vector(self, vector: list[float]) -> bool:
+        problem = GTEP(self.case(), hvdc=self.hvdc)
+        offered = problem.plan(vector)
+        if not offered.feasible:
+            raise InputError(f"{self.name}: the vector is infeasible")
+        self.offer_plan(replace(offered, source={"algorithm": "a vector of the compact encoding"}))
+        known, vectors = self._require_known(), [vector]
+        # The encoding may have changed since the stored vector was taken in, so its stated cost counts for nothing.
+        stored = known.compact_vector()
+        if stored and len(stored) == problem.n_var and problem.evaluate(stored).feasible:
+            vectors.insert(0, stored)
+        best = min(vectors, key=lambda each: problem.evaluate(each).annual_cost_usd)
+        _pack(f"{self.name}.vector.json.gz", best)
+        _enter(asdict(known) | {"compact_cost_usd": problem.evaluate(best).annual_cost_usd})
+        return best is vector
+
+    def set_bound(self, lower_bound_usd: float) -> None:
+        _enter(asdict(self._require_known()) | {"lower_bound_usd": lower_bound_usd // 1})
+
+    def _require_known(self) -> shipped.BestKnown:
+        if (known := self.known()) is None:
+            raise InputError(f"{self.name} has no plan yet: solve it first")
+        return known
+
+
+SLOTS = {slot.name: slot for slot in (Slot(load, hvdc) for load in _LOADS for hvdc in MODES)}
+
+
+def _rounded(plan: Plan, case: Case) -> Plan:
+    """The plan with as few decimals as keep it feasible, and without what `check_plan` can work out."""
+    full = check_plan(plan, case)
+    if not full.feasible:
+        raise InputError(f"the plan is infeasible: {full.broken[0]}")
+    for decimals in range(6, 18):
+        series: dict[str, Any] = {
+            key: {
+                name: [round(value, decimals + 3 * (key == "voltage_pu")) + 0.0 for value in values]
+                for name, values in getattr(full.plan, key).items()
+            }
+            for key in (*_POWERS, "voltage_pu")
+        }
+        sizes = {name: round(size, decimals) for name, size in full.plan.sizes.items()}
+        small = replace(full.plan, sizes=sizes, angle_deg={}, indicators={}, violation=None, **series)
+        if (check := check_plan(small, case)).feasible:
+            return replace(small, annual_cost_usd=check.annual_cost_usd)
+    return full.plan
+
+
+def _pack(file_name: str, content: object) -> None:
+    text = json.dumps(content, separators=(",", ":"))
+    write_atomically(shipped.DATA_FOLDER / file_name, gzip.compress(text.encode(), mtime=0))
+
+
+def _enter(entry: dict[str, Any]) -> None:
+    shipped.read_index.cache_clear()
+    entries = {name: asdict(each) for name, each in shipped.read_index().items()}
+    entries[entry["name"]] = asdict(shipped.BestKnown(**entry))
+    ordered = [entries[name] for name in SLOTS if name in entries]
+    write_atomically(shipped.DATA_FOLDER / "index.json", json.dumps(ordered, indent=1) + "\n")
+    shipped.read_index.cache_clear()

@@ -1,0 +1,34 @@
+"""Reference answers: a local optimum from IPOPT, and a proven lower bound from a convex relaxation.
+
+Needs the `reference` extra. Without it, asking for one of these names raises an `InputError` that says what to install.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from gtep_problem.errors import InputError
+
+if TYPE_CHECKING:
+    from gtep_problem.reference.bound import lower_bound
+    from gtep_problem.reference.capability import peak_load_capability
+    from gtep_problem.reference.solver import Solution, solve
+
+__all__ = ["Solution", "lower_bound", "peak_load_capability", "solve"]
+
+_MODULE_OF = {"Solution": "solver", "lower_bound": "bound", "peak_load_capability": "capability", "solve": "solver"}
+
+
+def require_extra() -> None:
+    if missing := [name for name in ("casadi", "clarabel") if find_spec(name) is None]:
+        raise InputError(
+            f"the reference solvers need {' and '.join(missing)}. "
+            'In your clone of gtep-bench, run: pip install ".[reference]"'
+        )
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    require_extra()
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

@@ -1,0 +1,51 @@
+"""Facts about the candidates. Each array has one entry an element, in the order of `Network.assets`."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from gtep_problem.decisions import candidate_flags
+from gtep_problem.network import Flags, Floats, Indices, Network
+
+# The row of `Network.annual_budget_usd` that pays for each kind in `Network.assets`.
+_BUDGET_OF_KIND = (0, 1, 2, 2)
+
+
+def max_sizes_pu(network: Network) -> Floats:
+    return np.concatenate([assets.max_size_pu for assets in network.assets])
+
+
+def costs_usd_per_pu_year(network: Network) -> Floats:
+    return np.concatenate([assets.cost_usd_per_pu_year for assets in network.assets])
+
+
+def budget_rows(network: Network) -> Indices:
+    return np.repeat(_BUDGET_OF_KIND, [len(assets) for assets in network.assets])
+
+
+def first_positions(network: Network) -> Indices:
+    """Where the AC lines, units, DC lines and substations start."""
+    return np.cumsum([0, *(len(assets) for assets in network.assets[:-1])])
+
+
+def buildable(network: Network) -> Flags:
+    """The candidates that neither the HVDC mode nor a budget of zero rules out."""
+    is_unfunded = (network.annual_budget_usd[budget_rows(network)] == 0) & (costs_usd_per_pu_year(network) > 0)
+    return candidate_flags(network) & (max_sizes_pu(network) > 0) & ~is_unfunded
+
+
+def has_twin(network: Network) -> Flags:
+    """For each AC line: is it a candidate that stays within its limit whenever an existing line beside it does?
+
+    Any other candidate line brings a new limit on its two buses' voltages, however small it is built.
+    """
+    lines = network.ac_lines
+    per_rating = lines.admittance_pu / lines.rating_pu[:, None]
+    existing = defaultdict(list)
+    for line in np.flatnonzero(~lines.is_candidate):
+        existing[lines.from_bus[line], lines.to_bus[line]].append(line)
+    found = np.zeros(len(lines), dtype=np.bool_)
+    for line in np.flatnonzero(lines.is_candidate):
+        beside = per_rating[existing[lines.from_bus[line], lines.to_bus[line]]]
+        found[line] = np.isclose(beside, per_rating[line], rtol=1e-12, atol=0).all(axis=1).any()
+    return found

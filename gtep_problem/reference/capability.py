@@ -1,0 +1,38 @@
+"""PLCC, the peak load carrying capability of the paper's Fig. 5."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gtep_problem.case import Case
+from gtep_problem.check import check_plan
+from gtep_problem.network import build_network
+from gtep_problem.plan import Plan
+from gtep_problem.reference.ipopt import ROUGH
+from gtep_problem.reference.point import plan_of, point_of
+from gtep_problem.reference.program import Goal, Program
+
+# The reward for each p.u. of load. It is lowered until no mismatch is worth its price.
+_REWARDS = (1.0, 1e-2, 1e-4)
+
+
+def peak_load_capability(plan: Plan, case: Case) -> Plan | None:
+    """The plan's sizes, re-dispatched at the largest peak load found feasible: its `peak_load_mw` is the PLCC.
+
+    All loads grow in proportion. None if no feasible load was found.
+    """
+    given = check_plan(plan, case)
+    case = case.with_peak(plan.peak_load_mw)
+    network = build_network(case, given.plan.hvdc or "full", given.plan.dc_model or "regulated")
+    network = replace(network, annual_budget_usd=np.full(3, np.inf))  # the money is spent
+    point, found = point_of(network, given.plan), [given]
+    size_pu, load_pu = point.size_pu, np.abs(network.buses.peak_p_pu).sum()
+    for reward in _REWARDS:
+        program = Program(network, size_pu > 0, Goal(np.inf, reward * load_pu))
+        point = program.finish(program.solve(point, size_pu, size_pu, ROUGH), size_pu, size_pu)
+        if point.is_balanced:
+            found.append(
+                check_plan(replace(plan_of(network, point), peak_load_mw=point.load_level * case.peak_load_mw), case)
+            )
+            break
+    return max((check.plan for check in found if check.feasible), key=lambda each: each.peak_load_mw, default=None)

@@ -1,0 +1,85 @@
+"""Solve a conic program with Clarabel, and turn its multipliers into a bound that holds however inexact they are."""
+
+from dataclasses import dataclass
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from gtep_problem.network import Floats
+
+
+@dataclass(frozen=True)
+class ConicProgram:
+    """Minimise cost x + quadratic x^2 over a finite box, with `matrix` x + `offset` in a product of cones.
+
+    `cones` lists (kind, dimension, count) in the order of the rows; a kind is "zero", "positive" or "second-order".
+    A row of kind "zero" may miss 0 by its `leeway`.
+    """
+
+    cost: Floats
+    quadratic: Floats
+    lower: Floats
+    upper: Floats
+    matrix: sparse.csc_array
+    offset: Floats
+    leeway: Floats
+    cones: list[tuple[str, int, int]]
+
+
+def proven_minimum(program: ConicProgram) -> float:
+    """A value that no feasible point is below; infinite if none exists."""
+    multipliers = into_dual_cones(_solve(program), program.cones)
+    no_cost = np.zeros_like(program.cost)
+    if lagrangian_minimum(program, multipliers, no_cost, no_cost) > 0:
+        return np.inf
+    return max(
+        lagrangian_minimum(program, each, program.cost, program.quadratic) for each in (multipliers, 0 * multipliers)
+    )
+
+
+def lagrangian_minimum(program: ConicProgram, multipliers: Floats, cost: Floats, quadratic: Floats) -> float:
+    """Weak duality: the least of the Lagrangian over the box, less an allowance for rounding."""
+    slope = cost - program.matrix.T @ multipliers
+    vertex = np.divide(-slope, 2 * quadratic, out=np.where(slope > 0, -np.inf, np.inf), where=quadratic > 0)
+    x = np.clip(vertex, program.lower, program.upper)
+    value = slope @ x + quadratic @ x**2 - multipliers @ program.offset - np.abs(multipliers) @ program.leeway
+    reach = np.maximum(np.abs(program.lower), np.abs(program.upper))
+    magnitude = np.abs(multipliers) @ (abs(program.matrix) @ reach + np.abs(program.offset)) + np.abs(cost) @ np.abs(x)
+    return float(value - 1e-12 * magnitude)
+
+
+def into_dual_cones(multipliers: Floats, cones: list[tuple[str, int, int]]) -> Floats:
+    """Raise whatever lies outside its dual cone until it is inside."""
+    inside, start = np.nan_to_num(multipliers, posinf=0.0, neginf=0.0), 0
+    for kind, dimension, count in cones:
+        group = inside[start : start + dimension * count].reshape(count, dimension)
+        if kind != "zero":
+            group[:, 0] = np.maximum(group[:, 0], np.linalg.norm(group[:, 1:], axis=1))
+        start += dimension * count
+    return inside
+
+
+def _solve(program: ConicProgram) -> Floats:
+    """The multipliers of the rows, or a certificate that the rows cannot be met."""
+    cones = []
+    for kind, dimension, count in program.cones:
+        if kind == "second-order":
+            cones += [clarabel.SecondOrderConeT(dimension)] * count
+        else:
+            cones.append((clarabel.ZeroConeT if kind == "zero" else clarabel.NonnegativeConeT)(count))
+    identity, is_fixed = sparse.eye_array(len(program.cost), format="csr"), program.lower == program.upper
+    box = sparse.vstack([identity[is_fixed], identity[~is_fixed], -identity[~is_fixed]])
+    box_offset = np.concatenate([-program.lower[is_fixed], -program.lower[~is_fixed], program.upper[~is_fixed]])
+    cones += [clarabel.ZeroConeT(int(is_fixed.sum())), clarabel.NonnegativeConeT(2 * int((~is_fixed).sum()))]
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    solver = clarabel.DefaultSolver(
+        sparse.diags_array(2 * program.quadratic, format="csc"),
+        program.cost,
+        -sparse.vstack([program.matrix, box], format="csc"),
+        np.concatenate([program.offset, box_offset]),
+        cones,
+        settings,
+    )
+    return np.array(solver.solve().z[: len(program.offset)])
