@@ -78,6 +78,7 @@ def _tables_of(output: OutputFolder, comparison: Comparison, analysis: Analysis)
     plan_file = analysis.results.best_plans.get(comparison.instance.label)
     plan = best_plan(comparison, plan_file) if plan_file and not has_failed(comparison.runs).all() else None
     if plan:
+        _write_if_any(output, plan.totals)
         _write_if_any(output, plan.elements)
     return {
         "comparison": comparison,

@@ -103,7 +103,7 @@ def algorithms_table(analysis: Analysis) -> Table:
         for info in analysis.results.algorithms
     ]
     return Table(
-        "algorithms", "What ran", pd.DataFrame(rows, columns=["Label", "Name", "Implementation", "Parameters"])
+        "algorithms", "What ran", pd.DataFrame(rows, columns=["Label", "Name", "Implementation", "Parameters set"])
     )
 
 
