@@ -7,12 +7,25 @@ if TYPE_CHECKING:
     from gtep_problem.case import Case
     from gtep_problem.check import check_plan
     from gtep_problem.errors import InputError
+    from gtep_problem.io.case_folder import save_case
     from gtep_problem.io.load import load_case
+    from gtep_problem.io.messages import InputWarning
     from gtep_problem.io.plan_file import load_plan
     from gtep_problem.plan import Plan
     from gtep_problem.problem import GTEP, Evaluation
 
-__all__ = ["GTEP", "Case", "Evaluation", "InputError", "Plan", "check_plan", "load_case", "load_plan"]
+__all__ = [
+    "GTEP",
+    "Case",
+    "Evaluation",
+    "InputError",
+    "InputWarning",
+    "Plan",
+    "check_plan",
+    "load_case",
+    "load_plan",
+    "save_case",
+]
 
 # Resolved on first use, so that `gtep --help` does not pay for NumPy and numba.
 _MODULE_OF = {
@@ -20,10 +33,12 @@ _MODULE_OF = {
     "Evaluation": "problem",
     "GTEP": "problem",
     "InputError": "errors",
+    "InputWarning": "io.messages",
     "Plan": "plan",
     "check_plan": "check",
     "load_case": "io.load",
     "load_plan": "io.plan_file",
+    "save_case": "io.case_folder",
 }
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gtep_problem.decisions import Decisions, split_sizes
+from gtep_problem.kernel.records import Table
 from gtep_problem.kernel.tables import AC_BUDGET, HVDC_BUDGET, UNIT_BUDGET
-from gtep_problem.kernel.workspace import Workspace, lanes_in_use
+from gtep_problem.kernel.workspace import Workspace
 from gtep_problem.network import Floats, Indices, Network
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
 
@@ -80,21 +81,21 @@ def batch_excesses(network: Network, workspace: Workspace, periods: Indices) -> 
     reference = [bus_names[network.reference_bus]]
     cut_off = buses["holds_angle"][:, None]
 
-    def outside(value: str) -> Floats:
-        return np.maximum(units[f"{value}_min"][:, None] - units[value], units[value] - units[f"{value}_max"][:, None])
+    def outside(table: Table, value: str) -> Floats:
+        return np.maximum(table[f"{value}_min"][:, None] - table[value], table[value] - table[f"{value}_max"][:, None])
 
     yield Excesses("the power flow does not converge", ["network"], "", 1 - solved, periods)
     for limit, elements, unit, excess_pu in (
         ("active power out of balance", reference, "MW", np.abs(system["spill_p"])),
         ("reactive power out of balance", reference, "Mvar", np.abs(system["spill_q"])),
         ("cut off from the reference bus and out of balance", bus_names, "MVA", buses["imbalance"] * cut_off),
-        ("voltage outside its limits", bus_names, "p.u.", buses["excess"]),
+        ("voltage outside its limits", bus_names, "p.u.", outside(buses, "v")),
         ("AC line overloaded", network.ac_lines.names, "MVA", tables.ac_lines["excess"]),
-        ("DC line overloaded", network.dc_lines.names, "MW", lanes_in_use(tables.dc_lines, "excess")),
+        ("DC line overloaded", network.dc_lines.names, "MW", tables.dc_lines["excess"]),
         ("substation overloaded", network.substations.names, "MVA", tables.substations["excess"]),
         ("unit overloaded", network.units.names, "MVA", units["excess"]),
-        ("active power outside its limits", network.units.names, "MW", outside("p")),
-        ("reactive power outside its limits", network.units.names, "Mvar", outside("q")),
+        ("active power outside its limits", network.units.names, "MW", outside(units, "p")),
+        ("reactive power outside its limits", network.units.names, "Mvar", outside(units, "q")),
     ):
         yield Excesses(limit, elements, unit, excess_pu * solved, periods)
 

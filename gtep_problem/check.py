@@ -82,7 +82,8 @@ def complete_plan(network: Network, decisions: Decisions, cost_usd: float, viola
 def _with_starting_point(network: Network, stated: Decisions) -> Decisions:
     """Fill in the voltages and angles that Newton's method starts from.
 
-    Fixed P and Q at every bus allow several solutions. The plan's voltages say which one is meant.
+    Fixed P and Q at every bus allow several solutions. The plan's voltages say which one is meant, so the
+    angles are first found with those voltages held.
     """
     reference, is_stated = network.reference_bus, stated.voltage_pu > 0
     fixed_v_pu = network.case.reference_voltage_pu
@@ -97,8 +98,6 @@ def _with_starting_point(network: Network, stated: Decisions) -> Decisions:
         voltage_pu=np.where(is_stated, stated.voltage_pu, reference_v_pu),
         angle_rad=stated.angle_rad - stated.angle_rad[reference],
     )
-    if start.angle_rad.any():
-        return start
     workspace = workspace_with_sizes(network, start)
     hold_voltages(workspace, is_stated.all(axis=1))
     found = workspace.empty_decisions()

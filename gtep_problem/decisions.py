@@ -42,7 +42,8 @@ def to_plan(network: Network, decisions: Decisions) -> Plan:
     sizes = zip(asset_names(network), decisions.size_pu, candidate_flags(network), strict=True)
     return Plan(
         peak_load_mw=case.peak_load_mw,
-        sizes={name: float(size * case.base_mva) for name, size, is_new in sizes if is_new and size != 0},
+        # Fifteen digits, or 7 MVA would come back from per unit a hair above its rating.
+        sizes={name: float(f"{size * case.base_mva:.15g}") for name, size, is_new in sizes if is_new and size != 0},
         unit_mw=_named(network.units.names, decisions.unit_p_pu * case.base_mva),
         unit_mvar=_named(network.units.names, decisions.unit_q_pu * case.base_mva),
         dc_line_mw=_named(network.dc_lines.names, decisions.dc_line_p_pu * case.base_mva),

@@ -15,7 +15,7 @@ from gtep_problem.check import complete_plan
 from gtep_problem.encodings.layout import lay_out
 from gtep_problem.errors import InputError
 from gtep_problem.io.validation import require_valid
-from gtep_problem.kernel.build import build_tables
+from gtep_problem.kernel.build import build_tables, sufficient_bits
 from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, NONE
 from gtep_problem.kernel.workspace import RESULT_COLUMNS, Workspace
 from gtep_problem.network import Floats, build_network
@@ -63,7 +63,7 @@ class GTEP:
         self._network = build_network(case, hvdc, dc_model)
         self.case, self.hvdc, self.dc_model = case, self._network.hvdc, self._network.dc_model
         self.encoding, self.mirrored = choose("encoding", encoding, ENCODINGS), bool(mirrored)
-        tables, self._bus_rows = build_tables(self._network)
+        tables, self._bus_rows = build_tables(self._network, sufficient_bits(self._network))
         self.variable_names = tuple(lay_out(self._network, tables, self._bus_rows, self.encoding))
         self.n_var = len(self.variable_names)
         self.lower, self.upper = np.zeros(self.n_var), np.ones(self.n_var)
@@ -130,11 +130,9 @@ class GTEP:
         return {"hvdc": self.hvdc, "dc_model": self.dc_model, "encoding": self.encoding, "mirrored": self.mirrored}
 
     def _workspace(self) -> Workspace:
-        try:
-            return self._per_thread.workspace
-        except AttributeError:
+        if not hasattr(self._per_thread, "workspace"):
             self._per_thread.workspace = Workspace(self._tables, self._bus_rows)
-            return self._per_thread.workspace
+        return self._per_thread.workspace
 
     def _vectors(self, x: ArrayLike) -> Floats:
         try:

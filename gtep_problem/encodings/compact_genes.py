@@ -23,10 +23,13 @@ def ramp(gene: float, start: float, end: float) -> float:
 
 
 @inlined
-def size_share(gene: float, appetite: float) -> float:
-    """The lower the appetite of a kind, the higher a candidate's gene must be for it to be built at all."""
-    threshold = 1.0 - (1.0 - DEAD_ZONE) * ramp(appetite, DEAD_ZONE, 1.0 - DEAD_ZONE)
-    return ramp(gene, threshold, 1.0 - DEAD_ZONE * (1.0 - threshold)) if gene > threshold else 0.0
+def size_curve(appetite: float) -> tuple[float, float]:
+    """The gene at which a candidate starts to be built, and the share of its rating that each unit of gene adds.
+
+    The lower the appetite for a kind, the higher that threshold, so one gene can thin out hundreds of candidates.
+    """
+    span = (1.0 - DEAD_ZONE) * ramp(appetite, DEAD_ZONE, 1.0 - DEAD_ZONE)
+    return 1.0 - span, 1.0 / (span * (1.0 - DEAD_ZONE)) if span > 0.0 else 0.0
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gtep_problem.encodings.compact_genes import LOSS_ALLOWANCE, V_LEVEL_HIGH, V_LEVEL_LOW, cap_share, offset
-from gtep_problem.kernel import grid, hvdc, newton, schedule
+from gtep_problem.kernel import grid, hvdc, in_use, newton, schedule
 from gtep_problem.kernel.controls import taken_up
 from gtep_problem.kernel.jit import allocating, inlined, kernel
 from gtep_problem.kernel.lanes import Lanes, absolute, gather, maximum, minimum, splat, sqrt
@@ -11,7 +11,7 @@ from gtep_problem.kernel.records import Row, Table
 from gtep_problem.kernel.tables import NONE, Tables
 
 _MAX_LOSS_ALLOWANCE = 0.1
-_MAX_VOLTAGE_OFFSET_PU = 0.1
+_MAX_VOLTAGE_OFFSET_PU = 0.15
 
 
 @kernel
@@ -21,8 +21,9 @@ def decode(tables: Tables) -> None:
     _make_offers(tables)
     system.offered_p = _stack_by_price(tables.offers[: system.n_offers])
     _set_voltages(tables)
-    for line in tables.dc_lines:
-        if line.in_use and not system.tied and line.gene != NONE:
+    for position in in_use.dc_lines(tables):
+        line = tables.dc_lines[position]
+        if not system.tied and line.gene != NONE:
             gene = line.gene + line.is_candidate
             line.p_low = line.size * (2.0 * tables.genes[gene] - 1.0)
             line.p_high = line.size * (2.0 * tables.genes[gene + 1] - 1.0)
@@ -33,9 +34,9 @@ def _make_offers(tables: Tables) -> None:
     """A unit offers its output up to its cap at its own price, and the rest after all other first steps."""
     system = tables.system[0]
     system.n_offers = 0
-    for position in range(len(tables.units)):
+    for position in in_use.units(tables):
         unit = tables.units[position]
-        if unit.in_use and unit.is_dispatched and grid.is_energised(tables.buses, unit.bus):
+        if unit.is_dispatched and grid.is_energised(tables.buses, unit.bus):
             offer, gene = tables.offers[system.n_offers], unit.gene + unit.is_candidate
             system.n_offers += 1
             lowest = _lowest_output(unit)
@@ -73,15 +74,18 @@ def _set_voltages(tables: Tables) -> None:
     genes, buses = tables.genes, tables.buses
     for bus in buses:
         bus.has_droop = False
+        bus.q_share = 0.0
         if bus.gene != NONE:
             span = bus.v_max - bus.v_min
             bus.v_set_low = bus.v_min + span * genes[V_LEVEL_LOW] + _MAX_VOLTAGE_OFFSET_PU * offset(genes[bus.gene])
             bus.v_set_high = (
                 bus.v_min + span * genes[V_LEVEL_HIGH] + _MAX_VOLTAGE_OFFSET_PU * offset(genes[bus.gene + 1])
             )
-    for unit in tables.units:
-        buses[unit.bus].has_droop |= unit.in_use and grid.is_energised(buses, unit.bus)
-    for station in tables.substations:
+    for position in in_use.units(tables):
+        unit = tables.units[position]
+        buses[unit.bus].has_droop |= grid.is_energised(buses, unit.bus)
+    for position in in_use.substations(tables):
+        station = tables.substations[position]
         buses[station.bus].has_droop |= station.q_size > 0.0
 
 
@@ -99,14 +103,14 @@ def _room_for_q(size: float, p: Lanes) -> Lanes:
 def operate(tables: Tables, batch: Row, is_first: bool) -> None:
     """Set a batch of periods up for the power flow."""
     system = tables.system[0]
-    for unit in tables.units:
-        if unit.in_use:
-            has_profile = unit.profile_start != NONE
-            unit.p = (
-                unit.size * gather(tables.profiles, unit.profile_start, batch.period)
-                if has_profile
-                else splat(_lowest_output(unit))
-            )
+    for position in in_use.units(tables):
+        unit = tables.units[position]
+        has_profile = unit.profile_start != NONE
+        unit.p = (
+            unit.size * gather(tables.profiles, unit.profile_start, batch.period)
+            if has_profile
+            else splat(_lowest_output(unit))
+        )
     _operate_hvdc(tables, batch)
     schedule.schedule_active(tables, batch)
     _set_reactive_ranges(tables, batch)
@@ -114,20 +118,24 @@ def operate(tables: Tables, batch: Row, is_first: bool) -> None:
     for bus in tables.buses:
         if bus.has_droop:
             bus.v_set = _between(bus.v_set_low, bus.v_set_high, batch)
-    start_v = splat(system.reference_v if system.holds_reference_v else 1.0)
+    start_v = splat(system.reference_v)
+    if not system.holds_reference_v:
+        reference = tables.buses[len(tables.buses) - 1]
+        level = _between(tables.genes[V_LEVEL_LOW], tables.genes[V_LEVEL_HIGH], batch)
+        start_v = reference.v_min + (reference.v_max - reference.v_min) * level
     newton.start_flat(tables, splat(0.0) if is_first else system.converged, start_v)
 
 
 @kernel
 def _operate_hvdc(tables: Tables, batch: Row) -> None:
-    for line in tables.dc_lines:
-        if line.in_use:
-            hvdc.regulate(line, _between(line.p_low, line.p_high, batch))
-    hvdc.convert(tables.dc_lines, tables.substations)
-    for station in tables.substations:
-        if station.in_use:
-            station.q = 0.0
-            station.q_reach = minimum(station.q_size, _room_for_q(station.max_size, station.ac_p))
+    for position in in_use.dc_lines(tables):
+        line = tables.dc_lines[position]
+        hvdc.regulate(line, _between(line.p_low, line.p_high, batch))
+    hvdc.convert(tables)
+    for position in in_use.substations(tables):
+        station = tables.substations[position]
+        station.q = 0.0
+        station.q_reach = minimum(station.q_size, _room_for_q(station.max_size, station.ac_p))
 
 
 @kernel
@@ -135,15 +143,15 @@ def _set_reactive_ranges(tables: Tables, batch: Row) -> None:
     """A unit may use what its circle leaves at the output that it would have with generous losses."""
     system = tables.system[0]
     allowance_p = _MAX_LOSS_ALLOWANCE * tables.genes[LOSS_ALLOWANCE] * system.peak_p * batch.load
-    for unit in tables.units:
-        if unit.in_use:
-            unit.q_reach = absolute(unit.p)  # for now, the most active power that it may carry
+    for position in in_use.units(tables):
+        unit = tables.units[position]
+        unit.q_reach = absolute(unit.p)  # for now, the most active power that it may carry
     for offer in tables.offers[: system.n_offers]:
         unit = tables.units[offer.unit]
         unit.q_reach = maximum(unit.q_reach, unit.p + taken_up(offer, system.net_load + allowance_p))
-    for unit in tables.units:
-        if unit.in_use:
-            room = minimum(_room_for_q(unit.size, unit.q_reach), system.unlimited_pu)
-            low, high = maximum(unit.q_min, -room), minimum(unit.q_max, room)
-            unit.q = 0.5 * (low + high)
-            unit.q_reach = maximum(0.5 * (high - low), 0.0)
+    for position in in_use.units(tables):
+        unit = tables.units[position]
+        room = minimum(_room_for_q(unit.size, unit.q_reach), system.unlimited_pu)
+        low, high = maximum(unit.q_min, -room), minimum(unit.q_max, room)
+        unit.q = 0.5 * (low + high)
+        unit.q_reach = maximum(0.5 * (high - low), 0.0)

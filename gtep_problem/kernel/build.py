@@ -11,37 +11,50 @@ from gtep_problem.kernel.sparsity import Pattern
 from gtep_problem.kernel.tables import NONE, Tables
 from gtep_problem.network import AcLines, Assets, DcLines, Indices, Network
 
+# Times single precision's rounding error, this is about the share of the mismatch that each step would leave.
+_MAX_SINGLE_STIFFNESS_PU = 2e5
 
-def build_tables(network: Network) -> tuple[Tables, Indices]:
+
+def sufficient_bits(network: Network) -> int:
+    """The precision that the Jacobian needs. It only steers Newton's method: mismatches are always in double."""
+    stiffness_pu = len(network.buses) * np.abs(network.ac_lines.admittance_pu).max(initial=0.0)
+    return 32 if stiffness_pu < _MAX_SINGLE_STIFFNESS_PU and network.dc_model != "tied" else 64
+
+
+def build_tables(network: Network, jacobian_bits: int) -> tuple[Tables, Indices]:
     """The tables, ready for a given plan, and the row of each of the case's buses."""
     n_buses = len(network.buses)
     coupled = [network.ac_lines, *([network.dc_lines] if network.dc_model == "tied" else [])]
     edges = [edge for lines in coupled for edge in _ends(lines, np.arange(n_buses))]
     pattern = Pattern(n_buses, edges, network.reference_bus)
     row_of = np.array(pattern.position)
-    corridors = sorted({(min(ends), max(ends)) for ends in _ends(network.ac_lines, row_of)})
-    fills = sorted(set(pattern.links) - set(corridors))
+    mutuals = sorted({pair for i, j in _ends(network.ac_lines, row_of) for pair in ((i, j), (j, i))})
+    fills = set(range(n_buses, len(pattern.block_of))) - {pattern.block_of[pair] for pair in mutuals}
     tables = Tables(
         system=_system(network),
         batches=_batches(network),
-        buses=_buses(network, pattern.order),
-        corridors=_corridors(corridors, pattern),
-        ac_lines=_ac_lines(network.ac_lines, row_of, corridors),
+        buses=_buses(network, pattern.order, mutuals),
+        mutuals=new_table(
+            rows.MUTUAL, len(mutuals), bus=[j for _, j in mutuals], block=[pattern.block_of[pair] for pair in mutuals]
+        ),
+        ac_lines=_ac_lines(network.ac_lines, row_of, mutuals),
         units=_units(network, row_of),
         offers=new_table(rows.OFFER, len(network.units)),
         dc_lines=_dc_lines(network.dc_lines, row_of, pattern),
         substations=_substations(network, row_of),
+        in_use=np.zeros(sum(map(len, network.assets)), dtype=np.uint32),
+        in_use_start=np.zeros(len(network.assets) + 1, dtype=np.int64),
         tallies=new_table(rows.TALLY, len(rows.GROUPS)),
         profiles=network.units.profile[network.units.has_profile].ravel(),
         genes=np.zeros(0),
-        blocks=new_table(rows.BLOCK, len(pattern.block_of)),
-        link_start=np.cumsum([0, *map(len, pattern.later)], dtype=rows.INDEX),
-        link_bus=np.array([other for _, other in pattern.links], dtype=rows.INDEX),
-        update_block=np.array(pattern.updated_blocks(), dtype=rows.INDEX),
-        fill_block=np.array([pattern.block_of[ends] for i, j in fills for ends in ((i, j), (j, i))], dtype=rows.INDEX),
-        gap=new_table(rows.PAIR, n_buses),
-        by_loss=new_table(rows.PAIR, n_buses),
-        by_shift=new_table(rows.PAIR, n_buses),
+        blocks=new_table(rows.BLOCK[jacobian_bits], len(pattern.block_of)),
+        link_start=np.cumsum([0, *map(len, pattern.later)], dtype=np.uint32),
+        link_bus=np.array([other for _, other in pattern.links], dtype=np.uint32),
+        update_block=np.array(pattern.updated_blocks(), dtype=np.uint32),
+        fill_block=np.array(sorted(fills), dtype=np.uint32),
+        gap=new_table(rows.PAIR[jacobian_bits], n_buses),
+        by_loss=new_table(rows.PAIR[jacobian_bits], n_buses),
+        by_shift=new_table(rows.PAIR[jacobian_bits], n_buses),
     )
     return tables, row_of
 
@@ -82,8 +95,9 @@ def _batches(network: Network) -> Table:
     return new_table(rows.BATCH, n_batches, period=period, counts=counts, **columns)
 
 
-def _buses(network: Network, order: list[int]) -> Table:
+def _buses(network: Network, order: list[int], mutuals: list[tuple[int, int]]) -> Table:
     buses = network.buses
+    row_start = np.searchsorted([i for i, _ in mutuals], np.arange(len(buses) + 1))
     return new_table(
         rows.BUS,
         len(buses),
@@ -93,18 +107,9 @@ def _buses(network: Network, order: list[int]) -> Table:
         peak_q=buses.peak_q_pu[order],
         v_min=buses.v_min_pu[order],
         v_max=buses.v_max_pu[order],
+        first_mutual=row_start[:-1],
+        end_mutual=row_start[1:],
         island=len(buses) - 1,
-    )
-
-
-def _corridors(corridors: list[tuple[int, int]], pattern: Pattern) -> Table:
-    return new_table(
-        rows.CORRIDOR,
-        len(corridors),
-        i=[i for i, _ in corridors],
-        j=[j for _, j in corridors],
-        block_ij=[pattern.block_of[i, j] for i, j in corridors],
-        block_ji=[pattern.block_of[j, i] for i, j in corridors],
     )
 
 
@@ -125,15 +130,16 @@ def _elements(dtype: np.dtype[Any], assets: Assets, **columns: Any) -> Table:
     )
 
 
-def _ac_lines(lines: AcLines, row_of: Indices, corridors: list[tuple[int, int]]) -> Table:
-    corridor_of = {ends: corridor for corridor, ends in enumerate(corridors)}
+def _ac_lines(lines: AcLines, row_of: Indices, mutuals: list[tuple[int, int]]) -> Table:
+    mutual_of = {pair: position for position, pair in enumerate(mutuals)}
     terms = dict(zip(("ff", "ft", "tf", "tt"), lines.admittance_pu.T, strict=True))
     return _elements(
         rows.AC_LINE_ROW,
         lines,
         from_bus=row_of[lines.from_bus],
         to_bus=row_of[lines.to_bus],
-        corridor=[corridor_of[min(ends), max(ends)] for ends in _ends(lines, row_of)],
+        mutual_ft=[mutual_of[start, end] for start, end in _ends(lines, row_of)],
+        mutual_tf=[mutual_of[end, start] for start, end in _ends(lines, row_of)],
         **{f"g_{name}": term.real for name, term in terms.items()},
         **{f"b_{name}": term.imag for name, term in terms.items()},
     )

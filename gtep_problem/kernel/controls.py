@@ -6,13 +6,25 @@ the reach of either spills onto the balancing bus. A plan with fixed outputs has
 imbalance spills: the classical slack bus.
 """
 
+from gtep_problem.kernel import in_use
 from gtep_problem.kernel.jit import inlined, kernel
-from gtep_problem.kernel.lanes import Lanes, absolute, if_below, maximum, minimum, sqrt
+from gtep_problem.kernel.lanes import (
+    Lanes,
+    absolute,
+    any_positive,
+    as_precise_as,
+    if_below,
+    maximum,
+    minimum,
+    mul_add,
+    single,
+    sqrt,
+)
 from gtep_problem.kernel.records import Row
 from gtep_problem.kernel.tables import NONE, Tables
 
 # A bus this far from its set-point gives 71% of its reactive reach.
-DROOP_BAND_PU = 0.02
+DROOP_BAND_PU = 0.03
 
 
 @inlined
@@ -34,28 +46,38 @@ def _is_within(value: Lanes, start: float, width: float) -> Lanes:
 
 @kernel
 def dispatch(tables: Tables) -> None:
-    """Add the offers' output and the spill to the scheduled power in `gap`."""
-    system, gap = tables.system[0], tables.gap
+    """Set the power given to each bus: the fixed part, the droop, the offers' output and the spill."""
+    system, buses = tables.system[0], tables.buses
     total_p = system.net_load + system.loss
+    for bus in buses:
+        bus.p_given, bus.q_given = bus.p_fixed, bus.q_fixed
+        if bus.has_droop:
+            bus.q_given = mul_add(bus.q_reach, _follow_droop(bus, system.setpoint_shift), bus.q_fixed)
     for offer in tables.offers[: system.n_offers]:
-        gap[offer.bus].p += taken_up(offer, total_p)
+        buses[offer.bus].p_given += taken_up(offer, total_p)
     system.spill_p = total_p - clip(total_p, 0.0, system.offered_p)
     system.spill_q = system.setpoint_shift - clip(system.setpoint_shift, -system.max_shift, system.max_shift)
-    gap[system.balancing_bus].p += system.spill_p
-    gap[system.balancing_bus].q += system.spill_q
+    buses[system.balancing_bus].p_given += system.spill_p
+    buses[system.balancing_bus].q_given += system.spill_q
 
 
 @inlined
-def follow_droop(bus: Row, setpoint_shift: Lanes) -> Lanes:
-    """The reactive power that the bus gives beyond the middle of its range."""
+def _inverse_root(x: Lanes) -> Lanes:
+    """1 / sqrt(x) to 14 digits. One Newton step on the single-precision value is twice as fast as double precision."""
+    rough = as_precise_as(x, 1.0 / sqrt(single(x)))
+    return rough * mul_add(-0.5 * x, rough * rough, 1.5)
+
+
+@inlined
+def _follow_droop(bus: Row, setpoint_shift: Lanes) -> Lanes:
+    """At u bands below its set-point a bus gives the share u / sqrt(1 + u^2) of its reach."""
     error = (bus.v_set + setpoint_shift - bus.v) * (1.0 / DROOP_BAND_PU)
-    flattening = 1.0 / sqrt(1.0 + error * error)
-    share = error * flattening
-    bus.q_share = share
+    flattening = _inverse_root(mul_add(error, error, 1.0))
+    share = bus.q_share = error * flattening
     # Newton's method overshoots on a saturating curve. Taking one factor of the slope from the last step's linear
     # prediction cures that (the primal-dual form), and is the exact slope at the solution.
-    bus.q_share_slope = (1.0 - bus.q_share_guess * share) * flattening * (1.0 / DROOP_BAND_PU)
-    return bus.q_reach * share
+    bus.q_share_slope = mul_add(-bus.q_share_guess, share, 1.0) * (flattening * (1.0 / DROOP_BAND_PU))
+    return share
 
 
 @kernel
@@ -67,7 +89,9 @@ def find_slopes(tables: Tables) -> None:
         row.p = row.q = 0.0
     for offer in tables.offers[: system.n_offers]:
         is_marginal = _is_within(total_p, offer.first_start, offer.first_width)
-        by_loss[offer.bus].p += is_marginal + _is_within(total_p, offer.second_start, offer.second_width)
+        is_marginal += _is_within(total_p, offer.second_start, offer.second_width)
+        if any_positive(is_marginal):
+            by_loss[offer.bus].p += is_marginal
     by_loss[system.balancing_bus].p += 1.0 - _is_within(total_p, 0.0, system.offered_p)
     if system.holds_reference_v:
         for position in range(len(by_shift)):
@@ -85,12 +109,12 @@ def settle(tables: Tables) -> None:
     total_p = system.net_load + system.loss
     for offer in tables.offers[: system.n_offers]:
         tables.units[offer.unit].p += taken_up(offer, total_p)
-    for unit in tables.units:
-        if unit.in_use and buses[unit.bus].has_droop:
-            unit.q += unit.q_reach * buses[unit.bus].q_share
-    for station in tables.substations:
-        if station.in_use and buses[station.bus].has_droop:
-            station.q += station.q_reach * buses[station.bus].q_share
+    for position in in_use.units(tables):
+        unit = tables.units[position]
+        unit.q += unit.q_reach * buses[unit.bus].q_share
+    for position in in_use.substations(tables):
+        station = tables.substations[position]
+        station.q += station.q_reach * buses[station.bus].q_share
     if system.balancing_unit != NONE:
         tables.units[system.balancing_unit].p += system.spill_p
         tables.units[system.balancing_unit].q += system.spill_q

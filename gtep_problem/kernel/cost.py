@@ -1,5 +1,8 @@
 """The annual cost (1), the budgets (7)-(9) and the fitness (27)."""
 
+from math import sqrt
+
+from gtep_problem.kernel import in_use
 from gtep_problem.kernel.jit import inlined, kernel
 from gtep_problem.kernel.lanes import WIDTH, lane_max, lane_sum, splat
 from gtep_problem.kernel.records import Row, Table
@@ -18,11 +21,11 @@ from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
 
 
 @kernel
-def fuel_usd(units: Table, batch: Row) -> float:
+def fuel_usd(tables: Tables, batch: Row) -> float:
     usd_per_h = splat(0.0)
-    for unit in units:
-        if unit.in_use:
-            usd_per_h += unit.no_load_usd + unit.p * (unit.fuel_usd + unit.fuel_usd_squared * unit.p)
+    for position in in_use.units(tables):
+        unit = tables.units[position]
+        usd_per_h += unit.no_load_usd + unit.p * (unit.fuel_usd + unit.fuel_usd_squared * unit.p)
     return lane_sum(usd_per_h * batch.cost_hours)
 
 
@@ -39,8 +42,8 @@ def investment_usd(elements: Table) -> float:
 def _trim(elements: Table) -> None:
     """Build no more than is used. That changes no flow."""
     for element in elements:
-        if element.is_trimmed:
-            element.size = min(element.largest_use, element.limit)
+        if element.is_trimmed and element.in_use:
+            element.size = min(sqrt(lane_max(element.largest_use_squared)), element.limit)
 
 
 @inlined

@@ -3,7 +3,7 @@
 from math import isfinite
 
 from gtep_problem.encodings import compact_operation, compact_sizes, direct
-from gtep_problem.kernel import controls, cost, grid, hvdc, limits, newton, schedule
+from gtep_problem.kernel import controls, cost, grid, hvdc, in_use, limits, newton, schedule
 from gtep_problem.kernel.jit import entry, kernel
 from gtep_problem.kernel.records import Table
 from gtep_problem.kernel.tables import COMPACT, DIRECT, NONE, Tables
@@ -33,11 +33,14 @@ def begin(tables: Tables, vector: Table) -> bool:
         return False
     if system.encoding == COMPACT:
         compact_sizes.decode(tables)
-        compact_operation.decode(tables)
     elif system.encoding == DIRECT:
         direct.decode(tables)
     else:
         grid.connect(tables)
+    in_use.make_lists(tables)
+    limits.forget_use(tables)
+    if system.encoding == COMPACT:
+        compact_operation.decode(tables)
     return True
 
 
@@ -54,7 +57,7 @@ def run_batch(tables: Tables, index: int) -> None:
     newton.solve(tables)
     controls.settle(tables)
     limits.check_limits(tables, batch)
-    system.fuel_usd += cost.fuel_usd(tables.units, batch)
+    system.fuel_usd += cost.fuel_usd(tables, batch)
 
 
 @entry
@@ -77,6 +80,6 @@ def _schedule_fixed_outputs(tables: Tables, index: int) -> None:
     if not tables.system[0].tied:
         for line in tables.dc_lines:
             hvdc.regulate(line, line.p_from)
-        hvdc.convert(tables.dc_lines, tables.substations)
+        hvdc.convert(tables)
     schedule.schedule_active(tables, tables.batches[index])
     schedule.schedule_reactive(tables, tables.batches[index])

@@ -10,8 +10,9 @@ from gtep_problem.kernel.workspace import Workspace
 from gtep_problem.network import Flags, Indices, Network
 
 
-def workspace_with_sizes(network: Network, decisions: Decisions) -> Workspace:
-    workspace = Workspace(*build_tables(network))
+def workspace_with_sizes(network: Network, decisions: Decisions, jacobian_bits: int = 64) -> Workspace:
+    """Double precision by default: with P and Q fixed at every bus, the Jacobian can be close to singular."""
+    workspace = Workspace(*build_tables(network, jacobian_bits))
     for table, size_pu in zip(workspace.elements, split_sizes(network, decisions.size_pu), strict=True):
         table["size"] = table["limit"] = size_pu
     workspace.begin(np.zeros(0))
@@ -36,6 +37,8 @@ def solve_batches(workspace: Workspace, stated: Decisions, found: Decisions) -> 
         tables.buses["v"][rows] = v_pu
         tables.buses["e"][rows], tables.buses["f"][rows] = v_pu * np.cos(angle_rad), v_pu * np.sin(angle_rad)
         tables.system["loss"] = tables.system["setpoint_shift"] = 0.0
+        for elements in workspace.elements:
+            elements["excess"] = 0.0
         workspace.run_batch(batch)
         workspace.read_batch(periods, found)
         yield periods

@@ -8,7 +8,7 @@ from gtep_problem.kernel.tables import Tables
 @kernel
 def connect(tables: Tables) -> None:
     """Call once the AC lines have their sizes."""
-    _assemble_admittances(tables.buses, tables.corridors, tables.ac_lines)
+    _assemble_admittances(tables.buses, tables.mutuals, tables.ac_lines)
     if tables.system[0].may_island:
         _find_islands(tables.buses, tables.ac_lines)
 
@@ -20,29 +20,28 @@ def is_energised(buses: Table, bus: int) -> bool:
 
 
 @kernel
-def _assemble_admittances(buses: Table, corridors: Table, lines: Table) -> None:
+def _assemble_admittances(buses: Table, mutuals: Table, lines: Table) -> None:
     for bus in buses:
         bus.g_self, bus.b_self = bus.shunt_g, bus.shunt_b
-    for corridor in corridors:
-        corridor.g_ij = corridor.b_ij = corridor.g_ji = corridor.b_ji = 0.0
+    for mutual in mutuals:
+        mutual.g = mutual.b = 0.0
     for line in lines:
         # A candidate built at size S is the share S / rating of the full circuit.
         line.share = max(line.size, 0.0) / line.rating if line.is_candidate else 1.0
         if line.share > 0.0:
-            _add_line(line, buses[line.from_bus], buses[line.to_bus], corridors[line.corridor])
+            _add_line(line, buses[line.from_bus], buses[line.to_bus], mutuals[line.mutual_ft], mutuals[line.mutual_tf])
 
 
 @inlined
-def _add_line(line: Row, start: Row, end: Row, corridor: Row) -> None:
+def _add_line(line: Row, start: Row, end: Row, forward: Row, backward: Row) -> None:
     start.g_self += line.share * line.g_ff
     start.b_self += line.share * line.b_ff
     end.g_self += line.share * line.g_tt
     end.b_self += line.share * line.b_tt
-    forward = line.from_bus == corridor.i
-    corridor.g_ij += line.share * (line.g_ft if forward else line.g_tf)
-    corridor.b_ij += line.share * (line.b_ft if forward else line.b_tf)
-    corridor.g_ji += line.share * (line.g_tf if forward else line.g_ft)
-    corridor.b_ji += line.share * (line.b_tf if forward else line.b_ft)
+    forward.g += line.share * line.g_ft
+    forward.b += line.share * line.b_ft
+    backward.g += line.share * line.g_tf
+    backward.b += line.share * line.b_tf
 
 
 @kernel

@@ -17,6 +17,8 @@ _INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 kernel: Callable[[Any], Any] = njit(**_OPTIONS, **_INTERNAL)
 inlined: Callable[[Any], Any] = njit(**_OPTIONS, **_INTERNAL, forceinline=True)
+# Numba copies these into their callers before typing; without the runtime, a function cannot return a view.
+pasted: Callable[[Any], Any] = njit(inline="always")
 allocating: Callable[[Any], Any] = njit(**_INTERNAL, _nrt=True)
 
 
@@ -50,7 +52,7 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, event: Any) -> None:
         if not self.shown:
-            print("gtep: compiling the evaluator, once for this installation (about half a minute).", file=sys.stderr)
+            print("gtep: compiling the evaluator, once for this installation (under a minute).", file=sys.stderr)
         self.shown = True
 
     def on_end(self, event: Any) -> None:

@@ -4,11 +4,19 @@ Bus k's links are link_start[k] to link_start[k + 1]. Link m has its upper block
 next to it. The last bus, the reference, is left to the caller: its block is singular, as no angle is fixed yet.
 """
 
+import numpy as np
+
 from gtep_problem.kernel.jit import inlined, kernel
-from gtep_problem.kernel.lanes import Lanes
+from gtep_problem.kernel.lanes import Lanes, absolute, any_positive, mul_add
 from gtep_problem.kernel.records import Row, Table
 
 Matrix = tuple[Lanes, Lanes, Lanes, Lanes]
+
+
+@inlined
+def _at(table: Table, index: int) -> Row:
+    """table[index], without the test for a negative index."""
+    return table[np.uint64(index)]
 
 
 @inlined
@@ -32,12 +40,18 @@ def inverse(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Matrix:
 
 @inlined
 def times(matrix: Matrix, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
-    return matrix[0] * x + matrix[1] * y, matrix[2] * x + matrix[3] * y
+    return mul_add(matrix[0], x, matrix[1] * y), mul_add(matrix[2], x, matrix[3] * y)
+
+
+@inlined
+def _less_product(p: Lanes, q: Lanes, matrix: Matrix, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
+    """(p, q) - matrix (x, y)."""
+    return mul_add(-matrix[0], x, mul_add(-matrix[1], y, p)), mul_add(-matrix[2], x, mul_add(-matrix[3], y, q))
 
 
 @inlined
 def _multiply_row(x: Lanes, y: Lanes, block: Row) -> tuple[Lanes, Lanes]:
-    return x * block.p_angle + y * block.q_angle, x * block.p_v + y * block.q_v
+    return mul_add(x, block.p_angle, y * block.q_angle), mul_add(x, block.p_v, y * block.q_v)
 
 
 @kernel
@@ -50,23 +64,20 @@ def factorise(blocks: Table, link_start: Table, update_block: Table) -> None:
         write(pivot, *inverse(*read(pivot)))
         first, end = n_buses + 2 * link_start[bus], n_buses + 2 * link_start[bus + 1]
         for row in range(first, end, 2):
-            lower = blocks[row + 1]
+            lower = _at(blocks, row + 1)
             a, b = _multiply_row(lower.p_angle, lower.p_v, pivot)
             c, d = _multiply_row(lower.q_angle, lower.q_v, pivot)
             write(lower, a, b, c, d)
             for column in range(first, end, 2):
-                _subtract_product(blocks[update_block[update]], (a, b, c, d), blocks[column])
+                _subtract_product(blocks[_at(update_block, update)], (a, b, c, d), _at(blocks, column))
                 update += 1
 
 
 @inlined
 def _subtract_product(target: Row, left: Matrix, right: Row) -> None:
-    p, q = times(left, right.p_angle, right.q_angle)
-    target.p_angle -= p
-    target.q_angle -= q
-    p, q = times(left, right.p_v, right.q_v)
-    target.p_v -= p
-    target.q_v -= q
+    a, c = _less_product(target.p_angle, target.q_angle, left, right.p_angle, right.q_angle)
+    b, d = _less_product(target.p_v, target.q_v, left, right.p_v, right.q_v)
+    write(target, a, b, c, d)
 
 
 @kernel
@@ -74,11 +85,11 @@ def substitute_forward(blocks: Table, link_start: Table, link_bus: Table, vector
     n_buses = len(vector)
     for bus in range(n_buses - 1):
         p, q = vector[bus].p, vector[bus].q
+        if not any_positive(absolute(p) + absolute(q)):
+            continue  # most of `by_loss` is zero
         for link in range(link_start[bus], link_start[bus + 1]):
-            passed_p, passed_q = times(read(blocks[n_buses + 2 * link + 1]), p, q)
-            later = vector[link_bus[link]]
-            later.p -= passed_p
-            later.q -= passed_q
+            later = vector[_at(link_bus, link)]
+            later.p, later.q = _less_product(later.p, later.q, read(_at(blocks, n_buses + 2 * link + 1)), p, q)
 
 
 @kernel
@@ -88,7 +99,6 @@ def substitute_back(blocks: Table, link_start: Table, link_bus: Table, vector: T
     for bus in range(n_buses - 2, -1, -1):
         p, q = vector[bus].p, vector[bus].q
         for link in range(link_start[bus], link_start[bus + 1]):
-            later = vector[link_bus[link]]
-            known_p, known_q = times(read(blocks[n_buses + 2 * link]), later.p, later.q)
-            p, q = p - known_p, q - known_q
+            later = vector[_at(link_bus, link)]
+            p, q = _less_product(p, q, read(_at(blocks, n_buses + 2 * link)), later.p, later.q)
         vector[bus].p, vector[bus].q = times(read(blocks[bus]), p, q)

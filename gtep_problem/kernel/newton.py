@@ -3,16 +3,18 @@
 from gtep_problem.kernel import controls, lu
 from gtep_problem.kernel.equations import fill_jacobian, find_gaps
 from gtep_problem.kernel.jit import inlined, kernel
-from gtep_problem.kernel.lanes import Lanes, if_below, lane_max, splat
+from gtep_problem.kernel.lanes import Lanes, any_positive, as_precise_as, if_below, lane_max, maximum, minimum, splat
 from gtep_problem.kernel.records import Row
 from gtep_problem.kernel.tables import Tables
 
 TOLERANCE_PU = 1e-9
-MAX_STEPS = 30
-_HOPELESS_PU = 1e8
+MAX_STEPS = 20
+# No step is taken for a period whose mismatch has blown up, or after this many steps is worse than at the start.
+_BLOWN_UP_PU = 1e8
+_PATIENCE_STEPS = 6
 _MAX_VOLTAGE_STEP = 0.3
 # The factors are used again while the mismatch is this small and each step cuts it to this share.
-_REUSE_BELOW_PU = 1e-2
+_REUSE_BELOW_PU = 1e-4
 _REUSE_RATE = 0.03
 
 
@@ -20,6 +22,8 @@ _REUSE_RATE = 0.03
 def start_flat(tables: Tables, keep: Lanes, v: Lanes) -> None:
     """Put the periods where `keep` is 0 at voltage `v` and angle 0."""
     system = tables.system[0]
+    if not any_positive(1.0 - keep):
+        return
     system.loss = if_below(0.0, keep, system.loss, 0.0)
     system.setpoint_shift = if_below(0.0, keep, system.setpoint_shift, 0.0)
     for bus in tables.buses:
@@ -34,9 +38,12 @@ def solve(tables: Tables) -> None:
     """Solve from the voltages in the tables. A period that diverges is marked and left flat, so all stays finite."""
     system = tables.system[0]
     mismatch = find_gaps(tables)
-    previous = 0.0
-    for _ in range(MAX_STEPS):
-        largest = lane_max(if_below(mismatch, _HOPELESS_PU, mismatch, 0.0))
+    hopeless, previous = _BLOWN_UP_PU, 0.0
+    at_start = lane_max(if_below(mismatch, hopeless, mismatch, 0.0))
+    for step in range(MAX_STEPS):
+        if step == _PATIENCE_STEPS:
+            hopeless = max(at_start, 1.0)
+        largest = lane_max(if_below(mismatch, hopeless, mismatch, 0.0))
         if largest < TOLERANCE_PU:
             break
         if largest > min(_REUSE_BELOW_PU, _REUSE_RATE * previous):
@@ -45,7 +52,7 @@ def solve(tables: Tables) -> None:
         previous = largest
         mismatch = find_gaps(tables)
     system.converged = if_below(mismatch, TOLERANCE_PU, 1.0, 0.0)
-    if lane_max(1.0 - system.converged) > 0.0:
+    if any_positive(1.0 - system.converged):
         start_flat(tables, system.converged, splat(1.0))
         find_gaps(tables)
 
@@ -89,20 +96,20 @@ def _solve_reference(tables: Tables) -> tuple[Lanes, Lanes, Lanes]:
     gap, by_loss, by_shift, own = tables.gap[last], tables.by_loss[last], tables.by_shift[last], tables.blocks[last]
     if tables.system[0].holds_reference_v:
         more_loss, more_shift = lu.times(lu.inverse(-by_loss.p, -by_shift.p, -by_loss.q, -by_shift.q), gap.p, gap.q)
-        return more_loss, more_shift, splat(0.0)
+        return more_loss, more_shift, as_precise_as(gap.p, 0.0)
     more_loss, reference_step = lu.times(lu.inverse(-by_loss.p, own.p_v, -by_loss.q, own.q_v), gap.p, gap.q)
-    return more_loss, splat(0.0), reference_step
+    return more_loss, as_precise_as(gap.p, 0.0), reference_step
 
 
 @inlined
 def _move(bus: Row, angle: Lanes, relative_v: Lanes, more_shift: Lanes) -> None:
-    relative_v = controls.clip(relative_v, -_MAX_VOLTAGE_STEP, _MAX_VOLTAGE_STEP)
+    relative_v = minimum(maximum(relative_v, -_MAX_VOLTAGE_STEP), _MAX_VOLTAGE_STEP)
     if bus.has_droop:
         predicted = bus.q_share + bus.q_share_slope * (more_shift - bus.v * relative_v)
         bus.q_share_guess = controls.clip(predicted, -1.0, 1.0)
     # With t near tan(angle / 2), (1 - t^2 + 2jt) / (1 + t^2) turns a phasor without trigonometry or change of length.
-    t = angle * (0.5 + angle * angle * (1.0 / 24.0))
-    growth = 1.0 + relative_v
+    t = as_precise_as(bus.v, angle * (0.5 + angle * angle * (1.0 / 24.0)))
+    growth = 1.0 + as_precise_as(bus.v, relative_v)
     scale = growth / (1.0 + t * t)
     cos, sin = (1.0 - t * t) * scale, (t + t) * scale
     bus.e, bus.f = bus.e * cos - bus.f * sin, bus.e * sin + bus.f * cos

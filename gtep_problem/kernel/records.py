@@ -1,5 +1,6 @@
 """Tables whose rows mix plain numbers with `Lanes`: NumPy structured arrays in Python, records in the kernel."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -7,21 +8,22 @@ from numba import from_dtype, types
 from numba.extending import models, register_model
 from numpy.typing import NDArray
 
-from gtep_problem.kernel.lanes import WIDTH, lanes_type
+from gtep_problem.kernel.lanes import WIDTH, LanesType
 
 Table = NDArray[Any]
 Row = Any
 
 _CACHE_LINE_BYTES = 64
-_LANES = np.dtype((np.float64, (WIDTH,)))
 
 
-def row_type(lanes: str = "", floats: str = "", integers: str = "") -> np.dtype[Any]:
-    """A row with the named fields. Flags are integers. Lanes come first, each on a cache line of its own."""
-    groups = ((lanes, _LANES), (floats, np.dtype(np.float64)), (integers, np.dtype(np.int64)))
-    fields = {name: dtype for names, dtype in groups for name in names.split()}
+def row_type(lanes: str = "", floats: str = "", integers: str = "", indices: str = "", bits: int = 64) -> np.dtype[Any]:
+    """A row with the named fields. Flags are integers. Indices are unsigned, which spares numba a test for the sign."""
+    groups = ((lanes, (f"f{bits // 8}", (WIDTH,))), (floats, "f8"), (integers, "i4"), (indices, "u4"))
+    fields = {name: np.dtype(dtype) for names, dtype in groups for name in names.split()}  # type: ignore[call-overload]
     size = sum(dtype.itemsize for dtype in fields.values())
-    padding = -size % _CACHE_LINE_BYTES if lanes else 0
+    padding = -size % (_CACHE_LINE_BYTES if lanes else 8)
+    if lanes and (size + padding) // _CACHE_LINE_BYTES % 2 == 0 and floats:
+        padding += _CACHE_LINE_BYTES  # an odd number of lines spreads one field over all the cache's sets
     return np.dtype({"names": list(fields), "formats": list(fields.values()), "itemsize": size + padding})
 
 
@@ -36,12 +38,15 @@ def new_table(dtype: np.dtype[Any], n_rows: int, **columns: Any) -> Table:
     return table
 
 
+def _field_type(dtype: np.dtype[Any]) -> Any:
+    return LanesType(8 * dtype.base.itemsize) if dtype.shape else from_dtype(dtype)
+
+
 class _RowType(types.Record):
     def __init__(self, dtype: np.dtype[Any]) -> None:
         self._dtype = dtype
         fields = [
-            (name, {"type": lanes_type if field[0] == _LANES else from_dtype(field[0]), "offset": field[1]})
-            for name, field in (dtype.fields or {}).items()
+            (name, {"type": _field_type(field[0]), "offset": field[1]}) for name, field in (dtype.fields or {}).items()
         ]
         super().__init__(fields, dtype.itemsize, aligned=False)
 
@@ -53,6 +58,7 @@ class _RowType(types.Record):
 register_model(_RowType)(models.RecordModel)
 
 
+@cache
 def numba_type(dtype: np.dtype[Any]) -> Any:
     """How the kernel sees a table of such rows."""
     return types.Array(_RowType(dtype) if dtype.names else from_dtype(dtype), 1, "C")

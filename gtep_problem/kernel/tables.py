@@ -4,9 +4,8 @@ Periods are solved a batch of eight at a time, and the lanes hold the current ba
 the reference bus last.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
 from numba import types
 
 from gtep_problem.kernel.records import Table, numba_type, row_type
@@ -48,64 +47,73 @@ BATCH = row_type(lanes="period load level cost_hours counts")
 BUS = row_type(
     # v is the magnitude and e + jf the phasor. sent: the terms of (16), (17) that involve another bus.
     # q_share: where, from -1 to 1, the bus stands in its reactive range of q_fixed +- q_reach.
-    lanes="v e f p_sent q_sent p_fixed q_fixed q_reach v_set q_share q_share_guess q_share_slope excess imbalance",
+    lanes="e f v p_given q_given p_sent q_sent p_fixed q_fixed q_reach v_set q_share q_share_guess q_share_slope "
+    "imbalance",
     floats="g_self b_self shunt_g shunt_b peak_p peak_q v_min v_max v_set_low v_set_high",
     integers="has_droop holds_v holds_angle island gene",
+    indices="first_mutual end_mutual",
 )
 
-# A pair of buses with a line between them: the off-diagonal admittances, and where their Jacobian blocks lie.
-CORRIDOR = row_type(floats="g_ij b_ij g_ji b_ji", integers="i j block_ij block_ji")
+# An off-diagonal entry of the admittance matrix, row by row: the other bus, and where the Jacobian has its block.
+MUTUAL = row_type(floats="g b", indices="bus block")
 
 # Every element: `size` is what is built, `limit` what its flow may reach (more than `size` where the size is trimmed
 # to the largest use afterwards), and `gene` the first of its genes.
-_ASSET_FLOATS = "size limit rating max_size cost_usd largest_use "
+_ASSET_FLOATS = "size limit rating max_size cost_usd "
 _ASSET_INTEGERS = "is_candidate in_use is_trimmed gene "
 
 AC_LINE_ROW = row_type(
     lanes="excess",
     floats=_ASSET_FLOATS + "share g_ff b_ff g_ft b_ft g_tf b_tf g_tt b_tt",
-    integers=_ASSET_INTEGERS + "from_bus to_bus corridor",
+    integers=_ASSET_INTEGERS,
+    indices="from_bus to_bus mutual_ft mutual_tf",
 )
 
 UNIT_ROW = row_type(
-    lanes="p q q_reach excess",
+    lanes="p q q_reach excess largest_use_squared",
     floats=_ASSET_FLOATS + "p_min p_max q_min q_max fuel_usd fuel_usd_squared no_load_usd",
-    integers=_ASSET_INTEGERS + "bus profile_start is_dispatched",
+    integers=_ASSET_INTEGERS + "profile_start is_dispatched",
+    indices="bus",
 )
 
 # A unit's two steps in the merit order: each is taken up as total output passes from start to start + width.
-OFFER = row_type(floats="price first_start first_width second_start second_width", integers="unit bus")
+OFFER = row_type(floats="price first_start first_width second_start second_width", indices="unit bus")
 
 DC_LINE_ROW = row_type(
     # The power that enters the line at each end.
-    lanes="p_from p_to excess",
+    lanes="p_from p_to excess largest_use_squared",
     floats=_ASSET_FLOATS + "resistance p_low p_high",
-    integers=_ASSET_INTEGERS + "from_bus to_bus from_station to_station block_ft block_tf",
+    integers=_ASSET_INTEGERS + "block_ft block_tf",
+    indices="from_bus to_bus from_station to_station",
 )
 
 SUBSTATION_ROW = row_type(
     # dc_p goes into the DC lines, ac_p is drawn from the bus, q is injected into it.
-    lanes="dc_p ac_p q q_reach excess",
+    lanes="dc_p ac_p q q_reach excess largest_use_squared",
     floats=_ASSET_FLOATS + "efficiency q_size",
-    integers=_ASSET_INTEGERS + "bus",
+    integers=_ASSET_INTEGERS,
+    indices="bus",
 )
 
-# One bus's (P, Q) against another's (angle, log of the voltage).
-BLOCK = row_type(lanes="p_angle p_v q_angle q_v")
-PAIR = row_type(lanes="p q")
 TALLY = row_type(lanes="total worst")
+
+# The Jacobian's rows, by bits of precision. A block is one bus's (P, Q) against another's (angle, log of the voltage).
+BLOCK = {bits: row_type(lanes="p_angle p_v q_angle q_v", bits=bits) for bits in (32, 64)}
+PAIR = {bits: row_type(lanes="p q", bits=bits) for bits in (32, 64)}
 
 
 class Tables(NamedTuple):
     system: Table  # one row
     batches: Table
     buses: Table
-    corridors: Table
+    mutuals: Table
     ac_lines: Table
     units: Table
     offers: Table
     dc_lines: Table
     substations: Table
+    in_use: Table  # see `in_use`
+    in_use_start: Table
     tallies: Table  # one row a group of limits
     profiles: Table
     genes: Table
@@ -120,9 +128,5 @@ class Tables(NamedTuple):
     by_shift: Table
 
 
-FLOAT, INDEX = np.dtype(np.float64), np.dtype(np.uint32)
-_ROWS = (
-    *(SYSTEM, BATCH, BUS, CORRIDOR, AC_LINE_ROW, UNIT_ROW, OFFER, DC_LINE_ROW, SUBSTATION_ROW, TALLY, FLOAT, FLOAT),
-    *(BLOCK, INDEX, INDEX, INDEX, INDEX, PAIR, PAIR, PAIR),
-)
-TABLES_TYPE = types.NamedTuple([numba_type(dtype) for dtype in _ROWS], Tables)
+def tables_type(tables: Tables) -> Any:
+    return types.NamedTuple([numba_type(table.dtype) for table in tables], Tables)

@@ -9,7 +9,7 @@ from gtep_problem.decisions import Decisions
 from gtep_problem.kernel import evaluate
 from gtep_problem.kernel.jit import compiled
 from gtep_problem.kernel.records import Table, new_table
-from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, TABLES_TYPE, Tables
+from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, Tables, tables_type
 from gtep_problem.network import Floats, Indices
 
 RESULT_COLUMNS = CONSTRAINTS + len(GROUPS)
@@ -21,9 +21,10 @@ class Workspace:
         self.tables = Tables(*(new_table(table.dtype, len(table)) for table in tables))
         for copy, table in zip(self.tables, tables, strict=True):
             copy[:] = table
+        self._type = tables_type(tables)
         self.bus_rows = bus_rows
         self.n_periods = int(tables.batches["counts"].sum())
-        self.evaluate_rows = compiled(evaluate.evaluate_rows, TABLES_TYPE, _MATRIX, _MATRIX)
+        self.evaluate_rows = compiled(evaluate.evaluate_rows, self._type, _MATRIX, _MATRIX)
 
     @property
     def elements(self) -> tuple[Table, Table, Table, Table]:
@@ -31,14 +32,14 @@ class Workspace:
         return self.tables.ac_lines, self.tables.units, self.tables.dc_lines, self.tables.substations
 
     def begin(self, vector: Floats) -> None:
-        compiled(evaluate.begin, TABLES_TYPE, _VECTOR)(self.tables, vector)
+        compiled(evaluate.begin, self._type, _VECTOR)(self.tables, vector)
 
     def run_batch(self, batch: int) -> None:
-        compiled(evaluate.run_batch, TABLES_TYPE, types.int64)(self.tables, batch)
+        compiled(evaluate.run_batch, self._type, types.int64)(self.tables, batch)
 
     def finish(self) -> Floats:
         result = np.empty(RESULT_COLUMNS)
-        compiled(evaluate.finish, TABLES_TYPE, _VECTOR)(self.tables, result)
+        compiled(evaluate.finish, self._type, _VECTOR)(self.tables, result)
         return result
 
     def batches(self) -> Iterator[tuple[int, Indices]]:
@@ -54,10 +55,10 @@ class Workspace:
     def read_batch(self, periods: Indices, decisions: Decisions) -> None:
         """Copy the batch just solved into `decisions`."""
         tables, buses = self.tables, self.tables.buses[self.bus_rows]
-        decisions.unit_p_pu[:, periods] = lanes_in_use(tables.units, "p")
-        decisions.unit_q_pu[:, periods] = lanes_in_use(tables.units, "q")
-        decisions.dc_line_p_pu[:, periods] = lanes_in_use(tables.dc_lines, "p_from")
-        decisions.substation_q_pu[:, periods] = lanes_in_use(tables.substations, "q")
+        decisions.unit_p_pu[:, periods] = _lanes_in_use(tables.units, "p")
+        decisions.unit_q_pu[:, periods] = _lanes_in_use(tables.units, "q")
+        decisions.dc_line_p_pu[:, periods] = _lanes_in_use(tables.dc_lines, "p_from")
+        decisions.substation_q_pu[:, periods] = _lanes_in_use(tables.substations, "q")
         decisions.voltage_pu[:, periods] = buses["v"]
         decisions.angle_rad[:, periods] = np.arctan2(buses["f"], buses["e"])
 
@@ -73,6 +74,6 @@ class Workspace:
         return decisions
 
 
-def lanes_in_use(table: Table, field: str) -> Floats:
+def _lanes_in_use(table: Table, field: str) -> Floats:
     """The kernel skips what is not in use, and leaves old numbers in its lanes."""
     return np.where(table["in_use"][:, None] != 0, table[field], 0.0)

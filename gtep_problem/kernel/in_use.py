@@ -1,0 +1,50 @@
+"""Lists of the elements that exist or are built. Skipping the others one by one would cost a missed branch each."""
+
+from gtep_problem.kernel.jit import inlined, kernel, pasted
+from gtep_problem.kernel.records import Table
+from gtep_problem.kernel.tables import Tables
+
+_AC_LINES, _UNITS, _DC_LINES, _SUBSTATIONS = range(4)
+
+
+@kernel
+def make_lists(tables: Tables) -> None:
+    """Call once each element has its `in_use` flag."""
+    start, positions = tables.in_use_start, tables.in_use
+    start[_UNITS] = _append(tables.ac_lines, positions, 0)
+    start[_DC_LINES] = _append(tables.units, positions, start[_UNITS])
+    start[_SUBSTATIONS] = _append(tables.dc_lines, positions, start[_DC_LINES])
+    start[_SUBSTATIONS + 1] = _append(tables.substations, positions, start[_SUBSTATIONS])
+
+
+@inlined
+def _append(elements: Table, positions: Table, end: int) -> int:
+    for position in range(len(elements)):
+        positions[end] = position
+        end += elements[position].in_use
+    return end
+
+
+@pasted
+def _listed(tables: Tables, kind: int) -> Table:
+    return tables.in_use[tables.in_use_start[kind] : tables.in_use_start[kind + 1]]
+
+
+@pasted
+def ac_lines(tables: Tables) -> Table:
+    return _listed(tables, _AC_LINES)
+
+
+@pasted
+def units(tables: Tables) -> Table:
+    return _listed(tables, _UNITS)
+
+
+@pasted
+def dc_lines(tables: Tables) -> Table:
+    return _listed(tables, _DC_LINES)
+
+
+@pasted
+def substations(tables: Tables) -> Table:
+    return _listed(tables, _SUBSTATIONS)
