@@ -20,7 +20,7 @@ _PAPER = (
     Shipped("TLBO", "stock_mealpy", "Teaching-Learning-Based Optimization", "mealpy", "mealpy.OriginalTLO {}"),
     Shipped("ABC", "stock_mealpy", "Artificial Bee Colony", "mealpy", "mealpy.OriginalABC {}"),
     Shipped("GA", "ga", "Genetic algorithm", "pymoo", "pymoo.GA {} with hashed duplicates"),
-    Shipped("PSO", "pso", "Particle swarm optimization", "pymoo", "pymoo.PSO {} with faster redraws"),
+    Shipped("PSO", "pso", "Particle swarm optimization", "pymoo", "pymoo.PSO {} with faster inner loops"),
 )
 _BASELINES = (
     Shipped("random", "random_search", "Baseline: uniform random search", "numpy", "uniform sampling on numpy {}"),

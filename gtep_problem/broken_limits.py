@@ -97,7 +97,7 @@ def batch_excesses(network: Network, workspace: Workspace, periods: Indices) -> 
         ("active power outside its limits", network.units.names, "MW", outside(units, "p")),
         ("reactive power outside its limits", network.units.names, "Mvar", outside(units, "q")),
     ):
-        yield Excesses(limit, elements, unit, excess_pu * solved, periods)
+        yield Excesses(limit, elements, unit, np.where(solved != 0, excess_pu, 0.0), periods)
 
 
 def budget_excesses(workspace: Workspace) -> Excesses:

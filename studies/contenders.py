@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 import algorithms
-from algorithms.plugins import SOURCES, read_plugin
+from algorithms.plugins import SOURCES
 from algorithms.registry import REGISTERED
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import quoted
@@ -47,10 +47,7 @@ def _plugins_loaded(paths: Sequence[str]) -> Iterator[list[str]]:
     """Gives the names that the files register. They hold for this study only, so the next may use them again."""
     before = dict(REGISTERED)
     try:
-        sources = [read_plugin(path) for path in paths]
-        for path, source in zip(paths, sources, strict=True):
-            algorithms.load_plugin_source(str(Path(path).resolve()), source)
-        yield [entry.name for entry in REGISTERED.values() if SOURCES.get(entry.module) in sources]
+        yield list(dict.fromkeys(name for path in paths for name in algorithms.load_plugin(path)))
     finally:
         for key in [key for key, entry in REGISTERED.items() if entry.module in SOURCES and key not in before]:
             del REGISTERED[key]

@@ -24,7 +24,8 @@ class LocalPool:
     def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Finished]]:
         """Each task's position and result, as it finishes."""
         done: SimpleQueue[Future[Finished]] = SimpleQueue()
-        waiting, position_of = enumerate(tasks), {}
+        position_of: dict[Future[Finished], int] = {}
+        waiting = enumerate(tasks)
         while True:
             # One spare task for each worker keeps it busy while a result is stored, and no more results can pile up.
             for position, task in islice(waiting, 2 * self.size - len(position_of)):

@@ -150,8 +150,9 @@ class Manifest(BaseModel, frozen=True):
 
     def _changed(self, stored: "Manifest") -> list[tuple[Any, Any]]:
         """The entries, as stored and as they are now, that keep their label but not their identity."""
-        pairs = [(_by_label(stored.instances).get(new.label), new) for new in self.instances]
-        pairs += [(_by_label(stored.algorithms).get(new.label), new) for new in self.algorithms]
+        instances, algorithms = _by_label(stored.instances), _by_label(stored.algorithms)
+        pairs: list[tuple[Any, Any]] = [(instances.get(new.label), new) for new in self.instances]
+        pairs += [(algorithms.get(new.label), new) for new in self.algorithms]
         return [(old, new) for old, new in pairs if old and digest(old.identity()) != digest(new.identity())]
 
 

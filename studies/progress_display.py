@@ -58,8 +58,9 @@ class ProgressDisplay:
 
 
 def say(console: Console, text: str) -> None:
-    """Print text as it is: no markup, and no line breaks within a path."""
-    console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    """Print text as it is: no markup, no line breaks within a path, and no error on a legacy code page."""
+    printable = text.encode(console.encoding, "replace").decode(console.encoding)
+    console.print(printable, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def duration(seconds: float) -> str:

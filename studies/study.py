@@ -1,5 +1,6 @@
 """What a study asks for. These models are also the schema of a study file."""
 
+import re
 from os import PathLike, fspath
 from typing import Annotated, Any, Self
 
@@ -14,6 +15,8 @@ MAX_RUNS_IN_ALL = 1_000_000
 MAX_POPULATION = 10_000
 MAX_BUDGET = 10**12
 MAX_LABEL_LENGTH = 200
+
+_ONE_LINE = re.compile(rf"[^\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]{{1,{MAX_LABEL_LENGTH}}}")
 
 
 def _number(value: Any) -> Any:
@@ -39,7 +42,7 @@ def _path(value: Any) -> Any:
 
 def _label(value: Any) -> Any:
     label = _text(value)
-    if isinstance(label, str) and not (label.isprintable() and 0 < len(label) <= MAX_LABEL_LENGTH):
+    if isinstance(label, str) and not _ONE_LINE.fullmatch(label):
         raise ValueError(f"must be one line of 1 to {MAX_LABEL_LENGTH} characters, not {quoted(value)}")
     return label
 

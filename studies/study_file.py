@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import did_you_mean, quoted, require_known_version
-from gtep_problem.io.text import as_keyword
+from gtep_problem.io.text import as_keyword, as_label
 from gtep_problem.io.toml_file import read_toml
 from studies.study import AlgorithmChoice, InstanceChoice, Study
 
@@ -101,8 +101,8 @@ def _as_stated(entry: Any, stated: list[Keys]) -> Any:
     """A bare name that is a label in the study file means that entry, with its parameters."""
     if not (isinstance(entry, dict) and entry.keys() == {"name"}):
         return entry
-    wanted = str(entry["name"]).strip()
-    by_label = {each.get("label", each["name"]).strip(): each for each in stated}
+    wanted = as_label(str(entry["name"]))
+    by_label = {as_label(each.get("label") or each["name"]): each for each in stated}
     by_any_case = {label.casefold(): each for label, each in by_label.items()}
     return by_label.get(wanted) or by_any_case.get(wanted.casefold(), entry)
 

@@ -20,7 +20,6 @@ from algorithms.registry import Entry
 MAX_EPOCHS = 100_000  # mealpy's constructors refuse more
 _EPOCHS_REMEMBERED = 20
 _REHEARSAL_EPOCHS = 3
-_TYPICAL_EPOCHS = 1000
 
 
 @cache
@@ -33,7 +32,8 @@ def parameter_defaults(entry: Entry) -> dict[str, Any]:
 
 
 def try_settings(target: type, parameters: dict[str, Any], population: int) -> None:
-    target(epoch=_TYPICAL_EPOCHS, pop_size=population, **parameters)
+    # Some limits grow with the epochs, so try the most lenient case.
+    target(epoch=MAX_EPOCHS, pop_size=population, **parameters)
 
 
 def solve(job: Job, counter: Counter) -> None:

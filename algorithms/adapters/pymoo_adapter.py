@@ -70,6 +70,8 @@ def solve(job: Job, counter: Counter) -> None:
 def _build(target: type, parameters: dict[str, Any], population: int, iterations: int) -> Algorithm:
     accepted = constructor_defaults(target, Algorithm)
     sizes = {name: size for name, size in [("pop_size", population), ("max_iteration", iterations)] if name in accepted}
+    if "n_elites" in accepted:
+        sizes.pop("pop_size", None)  # BRKGA adds its own up from elites, offspring and mutants
     # Default operators are shared between instances, and some keep state; pymoo's `minimize` copies them too.
     return copy.deepcopy(target(**sizes, **parameters))
 

@@ -1,24 +1,11 @@
-"""pymoo's genetic algorithm, finding duplicates by hashing rather than by all pairwise distances."""
+"""pymoo's genetic algorithm, with a quicker search for duplicates."""
 
 from typing import Any
 
-import numpy as np
 from pymoo.algorithms.soo.nonconvex import ga
-from pymoo.core.duplicate import DuplicateElimination
-from pymoo.core.population import Population
 
 from algorithms import register
-
-
-class EqualVectors(DuplicateElimination):
-    def _do(self, pop: Population, other: Population | None, is_duplicate: np.ndarray) -> np.ndarray:
-        seen = set() if other is None else {individual.X.tobytes() for individual in other}
-        for index, individual in enumerate(pop):
-            vector = individual.X.tobytes()
-            is_duplicate[index] = vector in seen
-            if other is None:
-                seen.add(vector)
-        return is_duplicate
+from algorithms.shipped.equal_vectors import EqualVectors
 
 
 @register("GA", evaluations_per_member=1)

@@ -1,4 +1,4 @@
-"""pymoo's particle swarm, with its two hot spots replaced: the redrawing of moves, and the swarm's distances."""
+"""pymoo's particle swarm, with its hot spots replaced: redrawing moves, the swarm's distances, and duplicates."""
 
 from functools import partial
 
@@ -6,9 +6,11 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex import pso
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.replacement import ImprovementReplacement
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from algorithms import register
+from algorithms.shipped.equal_vectors import EqualVectors
 from algorithms.shipped.hot_spots import calling
 
 _REDRAWS = 20
@@ -67,11 +69,18 @@ def swarm_distances(problem: Problem, origins: np.ndarray, swarm: np.ndarray) ->
     return cdist(origins[:1] / span, swarm / span)
 
 
+class _HashedReplacement(ImprovementReplacement):
+    _do = calling(ImprovementReplacement._do, DefaultDuplicateElimination=lambda epsilon: EqualVectors())
+
+
 @register("PSO", evaluations_per_member=1)
 class PSO(pso.PSO):
     def _infill(self) -> Population:
         move = partial(move_within_bounds, self.problem)
         return calling(pso.PSO._infill, pso_equation=move, is_out_of_bounds_by_problem=lambda *_: ())(self)
+
+    def _advance(self, infills: Population, **kwargs: object) -> None:
+        calling(pso.PSO._advance, ImprovementReplacement=_HashedReplacement)(self, infills, **kwargs)
 
     def _adapt(self) -> None:
         calling(pso.PSO._adapt, norm_eucl_dist=swarm_distances)(self)

@@ -15,6 +15,7 @@ from gtep_problem.io.messages import InputWarning
 from reports.errors import ReportError
 from studies.cli import case_commands
 from studies.cli.compare import compare
+from studies.cli.conformance import conformance
 from studies.cli.listing import list_contents
 from studies.cli.report import report
 
@@ -27,7 +28,7 @@ app = typer.Typer(
 )
 
 _COMMANDS: dict[str, dict[str, Any]] = {
-    "Studies": {"compare": compare, "report": report, "list": list_contents},
+    "Studies": {"compare": compare, "report": report, "list": list_contents, "conformance": conformance},
     "Cases": {
         "import": case_commands.import_network,
         "export-case": case_commands.export_case,

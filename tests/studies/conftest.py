@@ -1,0 +1,45 @@
+import pickle
+
+import pytest
+
+from studies.cli.main import main
+from studies.task import perform
+from studies.workers import Workers
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Skip the report's files, which take seconds, where a test is about the runs."""
+    monkeypatch.setattr("studies.reporting.write_report", lambda *_, **__: None)
+
+
+@pytest.fixture
+def no_processes(monkeypatch, no_figures):
+    """Make runs in this process, where a test is about what is stored. Gives the list of the tasks that ran."""
+    from algorithms.plugins import unload_plugins
+
+    tasks = []
+
+    def run(_, task):
+        replies = []
+        tasks.append(task)
+        perform(pickle.loads(pickle.dumps(task)), replies.append)
+        unload_plugins()
+        return replies[-1]
+
+    monkeypatch.setattr(Workers, "run", run)
+    return tasks
+
+
+@pytest.fixture
+def gtep(capsys, tmp_path, monkeypatch):
+    """Give a command in an empty folder. Returns the exit status and all that was printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main(list(map(str, arguments)))
+        printed = capsys.readouterr()
+        return ending.value.code, printed.out + printed.err
+
+    return command
