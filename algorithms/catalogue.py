@@ -19,7 +19,7 @@ _PAPER = (
     Shipped("GWO", "stock_mealpy", "Grey Wolf Optimizer", "mealpy", "mealpy.OriginalGWO {}"),
     Shipped("TLBO", "stock_mealpy", "Teaching-Learning-Based Optimization", "mealpy", "mealpy.OriginalTLO {}"),
     Shipped("ABC", "stock_mealpy", "Artificial Bee Colony", "mealpy", "mealpy.OriginalABC {}"),
-    Shipped("GA", "ga", "Genetic algorithm", "pymoo", "pymoo.GA {} with hashed duplicates"),
+    Shipped("GA", "ga", "Genetic algorithm", "pymoo", "pymoo.GA {} with faster inner loops"),
     Shipped("PSO", "pso", "Particle swarm optimization", "pymoo", "pymoo.PSO {} with faster inner loops"),
 )
 _BASELINES = (

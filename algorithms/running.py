@@ -31,7 +31,7 @@ class RunOutcome:
     evaluations: int
     evaluations_per_iteration: float
     clipped: int  # vectors that lay outside the bounds
-    seconds: float
+    seconds: float  # CPU time, which other work on the machine hardly changes
     best_x: np.ndarray | None  # None if nothing was evaluated; the cost and violation are then NaN
     annual_cost_usd: float
     violation: float
@@ -58,8 +58,9 @@ def run(
     # A function has no iterations that we could count, so it gets their nominal evaluations.
     counter = Counter(problem, job.evaluations if iterations is None or kind == "function" else math.inf)
     error = ""
+    _keep_freed_memory()
     with _isolated(job.seed):
-        started = time.perf_counter()
+        started = time.process_time()
         try:
             adapter.solve(job, counter)
         except RunOver:
@@ -68,7 +69,7 @@ def run(
             raise
         except BaseException as raised:
             error = describe(raised, algorithm.entry.filename)
-        seconds = time.perf_counter() - started
+        seconds = time.process_time() - started
     status, message = _verdict(job, counter, error)
     if counter.clipped:
         note = f"{counter.clipped:,} of {counter.evaluations:,} vectors left the bounds and were clipped"
@@ -122,6 +123,14 @@ def _verdict(job: Job, counter: Counter, error: str) -> tuple[str, str]:
     if counter.limit == math.inf and job.iterations is not None and counter.iterations < job.iterations:
         return "stopped early", f"stopped after {max(counter.iterations, 0):,} of {job.iterations:,} iterations"
     return "ok", ""
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands each freed population back to the system, and pays a page fault for every page of the next.
+
+    Once it has seen a larger block freed, up to 32 MiB, it keeps the smaller ones for reuse.
+    """
+    np.empty(30 * 2**20, dtype=np.uint8)
 
 
 @contextlib.contextmanager

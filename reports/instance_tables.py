@@ -62,7 +62,7 @@ def results_table(comparison: Comparison) -> Table:
         columns["Evaluations"] = (summary["evaluations"], ",.0f")
     columns[f"Conv. evals{FEASIBLE_ONLY}"] = (summary["evaluations_to_convergence"], ",.0f")
     columns[f"Conv. iters{FEASIBLE_ONLY}"] = (summary["iterations_to_convergence"], ",.0f")
-    columns["Time (s)"] = (summary["seconds"], three_digits)
+    columns["CPU time (s)"] = (summary["seconds"], three_digits)
     note = (
         "Ordered by mean rank. Best, median and worst are over all runs, infeasible and failed ones last. "
         f"{FEASIBLE_ONLY} Over feasible runs only.{gap_note} Conv.: median evaluations and iterations until a run is "

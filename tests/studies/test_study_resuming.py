@@ -183,7 +183,9 @@ def test_a_dry_run_counts_what_is_missing_and_scales_its_measurement(tmp_path):
     @register("slow", evaluations_per_member=2)
     def slow(problem, rng):
         while True:
-            time.sleep(0.001)
+            busy_until = time.process_time() + 0.001
+            while time.process_time() < busy_until:
+                pass
             problem(problem.upper)
 
     @register("broken")
