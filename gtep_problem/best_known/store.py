@@ -13,7 +13,7 @@ from gtep_problem.io.text import write_atomically
 # From the fewest candidates to the most: a plan for one mode is a plan for those after it.
 MODES = ("none", "no-rpc", "full")
 _LOADS = {
-    **{f"ieee6-{peak_mw}mw": ("ieee6", {"peak_mw": peak_mw}) for peak_mw in (40.0, 60.0, 80.0)},
+    **{f"ieee6-{peak_mw:g}mw": ("ieee6", {"peak_mw": peak_mw}) for peak_mw in (40.0, 60.0, 80.0)},
     **{f"ieee118-{100 * level:.0f}": ("ieee118", {"load_level": level}) for level in (1.0, 1.2)},
 }
 _POWERS = ("unit_mw", "unit_mvar", "dc_line_mw", "substation_mvar")
