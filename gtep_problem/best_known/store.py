@@ -66,7 +66,11 @@ class Slot:
         return best is vector
 
     def set_bound(self, lower_bound_usd: float) -> None:
-        _enter(asdict(self._require_known()) | {"lower_bound_usd": lower_bound_usd // 1})
+        """A narrower mode has only some of this one's plans, so the bound holds for it too."""
+        for hvdc in MODES[: MODES.index(self.hvdc) + 1]:
+            known = Slot(self.load, hvdc)._require_known()
+            if hvdc == self.hvdc or lower_bound_usd > (known.lower_bound_usd or 0.0):
+                _enter(asdict(known) | {"lower_bound_usd": lower_bound_usd // 1})
 
     def _require_known(self) -> shipped.BestKnown:
         if (known := self.known()) is None:

@@ -18,6 +18,13 @@ __all__ = ["Solution", "lower_bound", "peak_load_capability", "solve"]
 
 _MODULE_OF = {"Solution": "solver", "lower_bound": "bound", "peak_load_capability": "capability", "solve": "solver"}
 
+# Raise this whenever the solver may find other plans, so that a planning study never mixes old results with new.
+SOLVER_REVISION = 1
+
+
+def hybrid_label(algorithm: str) -> str:
+    return f"{algorithm} + ipopt (hybrid)"
+
 
 def require_extra() -> None:
     if missing := [name for name in ("casadi", "clarabel") if find_spec(name) is None]:

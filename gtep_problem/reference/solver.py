@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import casadi
 
@@ -10,6 +11,7 @@ from gtep_problem.check import PlanCheck, check_plan
 from gtep_problem.io.validation import require_valid
 from gtep_problem.network import build_network
 from gtep_problem.plan import Plan
+from gtep_problem.reference import hybrid_label
 from gtep_problem.reference.binding import what_binds
 from gtep_problem.reference.point import flat_start, plan_of, point_of
 from gtep_problem.reference.program import Goal, typical_price_usd
@@ -33,7 +35,7 @@ def solve(
     start: Plan | None = None,
     progress: Callable[[str], None] = lambda text: None,
 ) -> Solution:
-    """Solve the planning problem with IPOPT. From a `start`, the result never ranks below it."""
+    """Solve the planning problem with IPOPT. From a `start`, the result is a hybrid that never ranks below it."""
     require_valid(case)
     network = build_network(case, hvdc, dc_model)
     checks: list[PlanCheck] = []
@@ -51,5 +53,17 @@ def solve(
     best = min(
         checks, key=lambda check: (not check.feasible, check.annual_cost_usd if check.feasible else check.violation)
     )
+    plan = replace(best.plan, source=_source(None if start is None else checks[0].plan))
+    return Solution(plan=plan, binding=[] if best.feasible else what_binds(network, point))
+
+
+def _source(start: Plan | None) -> dict[str, Any]:
+    """A plan polished from another algorithm's is credited to neither alone."""
     source = {"algorithm": "ipopt", "implementation": f"IPOPT in CasADi {casadi.__version__}"}
-    return Solution(plan=replace(best.plan, source=source), binding=[] if best.feasible else what_binds(network, point))
+    if start is None or start.source.get("algorithm") == "ipopt":
+        return source
+    if start.source.get("hybrid"):
+        return start.source
+    first = {"algorithm": "a given plan", **start.source}
+    first |= {"feasible": start.feasible, "annual_cost_usd": start.annual_cost_usd if start.feasible else None}
+    return source | {"algorithm": hybrid_label(first["algorithm"]), "hybrid": True, "start": first}

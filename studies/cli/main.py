@@ -14,10 +14,13 @@ from gtep_problem.errors import InputError
 from gtep_problem.io.messages import InputWarning
 from reports.errors import ReportError
 from studies.cli import case_commands
+from studies.cli.bound import bound
+from studies.cli.check import check
 from studies.cli.compare import compare
 from studies.cli.conformance import conformance
 from studies.cli.listing import list_contents
 from studies.cli.report import report
+from studies.cli.solve import solve
 
 app = typer.Typer(
     help="Compare metaheuristics on generation and transmission expansion planning with HVDC.",
@@ -29,6 +32,7 @@ app = typer.Typer(
 
 _COMMANDS: dict[str, dict[str, Any]] = {
     "Studies": {"compare": compare, "report": report, "list": list_contents, "conformance": conformance},
+    "Plans": {"solve": solve, "check": check, "bound": bound},
     "Cases": {
         "import": case_commands.import_network,
         "export-case": case_commands.export_case,

@@ -1,0 +1,108 @@
+"""One way to get a plan: IPOPT, a metaheuristic, or a metaheuristic that IPOPT then polishes."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+import algorithms
+from algorithms.parameters import require_count
+from gtep_problem import GTEP, Case, InputError, Plan, check_plan, reference
+from gtep_problem.io.messages import warn
+from gtep_problem.options import ENCODINGS, choose
+from gtep_problem.problem import EVALUATOR_REVISION
+from studies.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_SEED
+
+IPOPT = "ipopt"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solved:
+    plan: Plan  # as `check_plan` completed it; its `source` says how it was made
+    seconds: float  # CPU time
+    binding: list[str] = field(default_factory=list)  # why IPOPT found no feasible plan
+    failure: str = ""  # the error that ended a metaheuristic before its budget did
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """Without a `search` this is IPOPT alone, which has no use for the other fields."""
+
+    search: "algorithms.ResolvedAlgorithm | None" = None
+    polish: bool = False
+    evaluations: int | None = None
+    iterations: int | None = None
+    population: int = DEFAULT_POPULATION
+    seed: int = DEFAULT_SEED
+    encoding: str = "compact"
+    mirrored: bool = False
+
+    @classmethod
+    def from_flags(cls, algorithm: str, plugins: Sequence[Path], polish: bool, **flags: Any) -> Self:
+        """Finds every fault before any work is done. None stands for a flag that was not given."""
+        given = {name: value for name, value in flags.items() if value is not None}
+        registered = [name.casefold() for plugin in plugins for name in algorithms.load_plugin(plugin)]
+        is_ipopt = algorithm.strip().casefold() == IPOPT
+        if is_ipopt and IPOPT in registered:
+            raise InputError("ipopt names the reference solver; register the plugin's algorithm under another name")
+        if is_ipopt and polish:
+            raise InputError("--polish starts IPOPT from a metaheuristic's plan; name one with --algorithm")
+        if is_ipopt or polish:
+            reference.require_extra()
+        if is_ipopt:
+            if given:
+                warn(f"ipopt does not use {', '.join(f'--{name}' for name in given)}.")
+            return cls()
+        if "evaluations" in given and "iterations" in given:
+            raise InputError("give the budget as --evaluations or as --iterations, not both")
+        if "iterations" not in given:
+            given.setdefault("evaluations", DEFAULT_EVALUATIONS)
+        for name in given.keys() & {"evaluations", "iterations", "population", "seed"}:
+            require_count(name, given[name], least=0 if name == "seed" else 1)
+        given["encoding"] = choose("encoding", given.get("encoding", cls.encoding), ENCODINGS)
+        search = algorithms.resolve(algorithm, population=given.get("population", cls.population))
+        return cls(search=search, polish=polish, **given)
+
+    @property
+    def label(self) -> str:
+        if self.search is None:
+            return IPOPT
+        return reference.hybrid_label(self.search.name) if self.polish else self.search.name
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """All that a result depends on besides the instance."""
+        identity: dict[str, Any] = {"algorithm": self.label, "evaluator": EVALUATOR_REVISION}
+        if self.search is None or self.polish:
+            identity |= {"casadi": version("casadi"), "solver": reference.SOLVER_REVISION}
+        if self.search is not None:
+            names = ("evaluations", "iterations", "population", "seed", "encoding", "mirrored")
+            identity |= {"source_hash": self.search.source_hash, **{name: getattr(self, name) for name in names}}
+        return identity
+
+    def solve(self, case: Case, hvdc: str, dc_model: str, progress: Callable[[str], None]) -> Solved:
+        searched = None if self.search is None else self._search(self.search, case, hvdc, dc_model)
+        if searched and (searched.failure or not self.polish):
+            return searched
+        solve, started = reference.solve, time.process_time()
+        start = searched.plan if searched else None
+        solution = solve(case, hvdc=hvdc, dc_model=dc_model, start=start, progress=progress)
+        seconds = time.process_time() - started + (searched.seconds if searched else 0.0)
+        return Solved(plan=solution.plan, seconds=seconds, binding=solution.binding)
+
+    def _search(self, search: "algorithms.ResolvedAlgorithm", case: Case, hvdc: str, dc_model: str) -> Solved:
+        problem = GTEP(case, hvdc=hvdc, dc_model=dc_model, encoding=self.encoding, mirrored=self.mirrored)
+        problem.compile()
+        settings: dict[str, Any] = {"seed": self.seed, "population": self.population}
+        outcome = algorithms.run(search, problem, **settings, evaluations=self.evaluations, iterations=self.iterations)
+        if outcome.best_x is None:
+            raise algorithms.AlgorithmError(f"{search.name} failed: {outcome.message}")
+        failure = outcome.message if outcome.status == "failed" else ""
+        if outcome.message and not failure:
+            warn(f"{search.name}: {outcome.message}.")
+        source = {"algorithm": search.name, "implementation": search.implementation, **settings}
+        source |= {"evaluations": outcome.evaluations, "encoding": self.encoding, "mirrored": self.mirrored}
+        plan = check_plan(replace(problem.plan(outcome.best_x), source=source), case).plan
+        return Solved(plan=plan, seconds=outcome.seconds, failure=failure)
