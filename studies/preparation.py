@@ -4,9 +4,9 @@ import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from gtep_problem import GTEP, Case
+from gtep_problem.best_known import best_known
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.case_folder import save_case
@@ -105,7 +105,7 @@ def _labelled_instances(study: Study) -> dict[str, Instance]:
 
 def _entry(label: str, instance: Instance, problem: GTEP) -> InstanceEntry:
     case = problem.case
-    known: Any = None
+    known = best_known(case, problem.hvdc, problem.dc_model)
     is_built_in = instance.case in BUILT_IN_CASES
     copy = f"inputs/{slug(case.name)}-{digest(case.name, case.content_hash())[:12]}"
     return InstanceEntry(

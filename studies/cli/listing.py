@@ -24,6 +24,7 @@ def list_contents(
     other_algorithms = ("mealpy:CLASS, pymoo:CLASS", "Any single-objective optimizer of these libraries")
     _section("Cases (--case)", [*BUILT_IN_CASES.items(), other_cases])
     _section("Algorithms (--algorithms)", [*algorithms.list_algorithms(), other_algorithms])
+    _section("Reference solver (--algorithm of gtep solve and gtep planning)", [("ipopt", "Needs the reference extra")])
     typer.echo("Study files (gtep compare FILE)")
     for path in sorted(PROTOCOLS_FOLDER.glob("*.toml")):
         typer.echo(f"  {path}")
