@@ -29,12 +29,16 @@ def constructor_defaults(cls: type, root: type) -> dict[str, Any]:
     return defaults
 
 
-def checked_parameters(algorithm: str, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """`given`, spelt as the algorithm spells them. Every algorithm also takes `population`."""
-    accepted = {name: default for name, default in defaults.items() if name not in {*_SET_BY_THE_STUDY, "pop_size"}}
+def left_to_the_user(defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """A class's parameters without those that its adapter fills in."""
+    return {name: default for name, default in defaults.items() if name not in {*_SET_BY_THE_STUDY, "pop_size"}}
+
+
+def checked_parameters(algorithm: str, given: Mapping[str, Any], accepted: Mapping[str, Any]) -> dict[str, Any]:
+    """`given`, spelt as in `accepted`, which holds the defaults. Every algorithm also takes `population`."""
     parameters: dict[str, Any] = {}
     for written, value in given.items():
-        name = _spelling(algorithm, str(written).strip(), [*accepted, POPULATION])
+        name = _spelling(algorithm, str(written).strip(), list(dict.fromkeys([*accepted, POPULATION])))
         if name in parameters:
             raise AlgorithmError(f"{algorithm}: the parameter {name} is given twice")
         if name == POPULATION:

@@ -16,10 +16,10 @@ SOURCES: dict[str, str] = {}
 
 def load_plugin(path: str | os.PathLike[str]) -> list[str]:
     """Run a Python file, and return the names that it registers. An unchanged file runs only once."""
-    return load_plugin_source(str(Path(path).resolve()), read_plugin(path))
+    return load_plugin_source(str(Path(path).resolve()), _read(path))
 
 
-def read_plugin(path: str | os.PathLike[str]) -> str:
+def _read(path: str | os.PathLike[str]) -> str:
     """A file's text, decoded as Python would."""
     try:
         return decode_source(Path(path).read_bytes())
@@ -50,7 +50,7 @@ def load_plugin_source(filename: str, source: str) -> list[str]:
 
 
 def unload_plugins() -> None:
-    """Forget every plugin file: for a worker that outlives one study."""
+    """Forget every plugin file."""
     for name in list(SOURCES):
         _forget(name)
 

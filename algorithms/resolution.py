@@ -10,7 +10,7 @@ from typing import Any
 
 from algorithms.catalogue import SHIPPED
 from algorithms.errors import AlgorithmError, describe, suggest
-from algorithms.parameters import POPULATION, checked_parameters
+from algorithms.parameters import POPULATION, checked_parameters, left_to_the_user
 from algorithms.registry import Entry, find
 from algorithms.source_hash import source_hash
 
@@ -41,7 +41,9 @@ def resolve(
     entry = _library_entry(name) if ":" in name else find(name)
     kind = kind_of(entry)
     adapter = adapter_for(kind)
-    checked = checked_parameters(entry.name, parameters or {}, adapter.parameter_defaults(entry))
+    defaults = adapter.parameter_defaults(entry)
+    accepted = defaults if kind == "function" else left_to_the_user(defaults)
+    checked = checked_parameters(entry.name, parameters or {}, accepted)
     if checked or population is not None:
         own = {key: value for key, value in checked.items() if key != POPULATION}
         members = checked.get(POPULATION, population or _LIBRARY_DEFAULT_POPULATION)

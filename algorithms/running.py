@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -57,18 +58,10 @@ def run(
     adapter = adapter_for(kind)
     # A function has no iterations that we could count, so it gets their nominal evaluations.
     counter = Counter(problem, job.evaluations if iterations is None or kind == "function" else math.inf)
-    error = ""
     _keep_freed_memory()
     with _isolated(job.seed):
         started = time.process_time()
-        try:
-            adapter.solve(job, counter)
-        except RunOver:
-            pass
-        except KeyboardInterrupt:
-            raise
-        except BaseException as raised:
-            error = describe(raised, algorithm.entry.filename)
+        (error,) = _attempt(adapter, job, counter, algorithm.entry.filename)
         seconds = time.process_time() - started
     status, message = _verdict(job, counter, error)
     if counter.clipped:
@@ -107,6 +100,24 @@ def _job(
     members = int(parameters.pop(POPULATION, population))
     entry = algorithm.entry
     return Job(entry.target, parameters, int(seed), members, evaluations, iterations, entry.evaluations_per_member)
+
+
+def _attempt(adapter: ModuleType, job: Job, counter: Counter, filename: str) -> Iterator[str]:
+    """Yields the algorithm's error, or "".
+
+    When the counter breaks out of a plugin's handler, Python goes on believing that the exception is being handled.
+    A generator has that state to itself, so it does not reach the caller.
+    """
+    error = ""
+    try:
+        adapter.solve(job, counter)
+    except RunOver:
+        pass
+    except KeyboardInterrupt:
+        raise
+    except BaseException as raised:
+        error = describe(raised, filename)
+    yield error
 
 
 def _verdict(job: Job, counter: Counter, error: str) -> tuple[str, str]:

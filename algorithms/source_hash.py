@@ -25,7 +25,7 @@ def source_hash(entry: Entry, adapter: str, library_version: str) -> str:
     return hashlib.sha256(repr((name, library_version, texts)).encode()).hexdigest()
 
 
-def without_comments(source: str) -> str:
+def _without_comments(source: str) -> str:
     """The code alone: no comments, docstrings or layout."""
     tree = ast.parse(source)
     for node in ast.walk(tree):
@@ -50,7 +50,7 @@ def _text_of(module: str, definitions: Iterable[Any]) -> str:
 
 @cache
 def _own_code(module: str) -> str:
-    return without_comments(inspect.getsource(sys.modules[module]))
+    return _without_comments(inspect.getsource(sys.modules[module]))
 
 
 def _definition_text(definition: Any) -> str:
