@@ -1,0 +1,20 @@
+import pytest
+
+from algorithms.catalogue import SHIPPED
+from algorithms.plugins import unload_plugins
+from algorithms.registry import REGISTERED
+from gtep_problem import GTEP, load_case
+
+
+@pytest.fixture(scope="session")
+def ieee6():
+    return GTEP(load_case("ieee6", peak_mw=60))
+
+
+@pytest.fixture(autouse=True)
+def forget_what_a_test_registers():
+    before = set(REGISTERED)
+    yield
+    unload_plugins()
+    for key in set(REGISTERED) - before - set(SHIPPED):
+        del REGISTERED[key]
