@@ -4,6 +4,7 @@ import ast
 import hashlib
 import inspect
 import marshal
+import re
 import sys
 from collections.abc import Iterable
 from functools import cache
@@ -50,7 +51,9 @@ def _text_of(module: str, definitions: Iterable[Any]) -> str:
 
 @cache
 def _own_code(module: str) -> str:
-    return _without_comments(inspect.getsource(sys.modules[module]))
+    """With the helpers that it imports from among the shipped files."""
+    code = _without_comments(inspect.getsource(sys.modules[module]))
+    return code + "".join(map(_own_code, re.findall(r"^from (algorithms\.shipped\.\w+) import", code, re.MULTILINE)))
 
 
 def _definition_text(definition: Any) -> str:

@@ -2,7 +2,7 @@
 
     python benchmarks/encoding_best.py ieee6-80mw --evaluations 200000
 
-DE starts afresh. CMA-ES then refines the best of its result, the stored vector, and that of the narrower HVDC mode.
+DE starts afresh. CMA-ES then refines the best of its result and the vectors stored for that load in any HVDC mode.
 """
 
 import argparse
@@ -15,17 +15,28 @@ from algorithms import run
 from algorithms.shipped.cmaes import MAX_VARIABLES_FOR_FULL_COVARIANCE
 from gtep_problem import GTEP
 from gtep_problem.best_known.store import SLOTS
+from gtep_problem.encodings.compact_genes import DEAD_ZONE
 
 POPULATION = 60
 FIRST_STEP = 0.03
 WITHOUT_HVDC = {"appetite for DC lines": 0.0, "appetite for reactive size": 0.0}
 
 
-def widened(vector, narrow, wide):
-    """The same plan as a vector of a mode with more genes."""
-    genes = dict(zip(narrow.variable_names, vector, strict=True))
-    genes |= WITHOUT_HVDC if narrow.hvdc == "none" else {"appetite for reactive size": 0.0}
-    return np.array([genes.get(name, 0.5) for name in wide.variable_names])
+def converted(vector, source, target):
+    """As nearly the same plan as another HVDC mode allows."""
+    genes = dict(zip(source.variable_names, vector, strict=True))
+    genes |= WITHOUT_HVDC if source.hvdc == "none" else {"appetite for reactive size": 0.0}
+    return np.array([genes.get(name, 0.5) for name in target.variable_names])
+
+
+def with_sizes_of(plan, problem, vector):
+    """`vector`, building about the lines and units that `plan` builds."""
+    case, genes = problem.case, dict(zip(problem.variable_names, vector, strict=True))
+    genes |= {"appetite for AC lines": 1.0, "appetite for units": 1.0}
+    for element in (each for each in case.ac_lines + case.units if each.status == "candidate"):
+        share = plan.sizes.get(element.name, 0.0) / element.rating_mva
+        genes[f"{element.name} size"] = DEAD_ZONE + share * (1 - DEAD_ZONE) ** 2 if share > 1e-3 else 0.0
+    return np.array(list(genes.values()))
 
 
 def refined(problem, start, evaluations, seed):
@@ -49,17 +60,19 @@ def cheapest(problem, vectors):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("prefix", nargs="?", default="", help="of the instances' names")
-    parser.add_argument("--evaluations", type=int, default=100_000, help="of each stage; 0 only widens stored vectors")
+    parser.add_argument("--evaluations", type=int, default=100_000, help="of each stage; 0 only converts stored vectors")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--from-plan", action="store_true", help="skip DE, and start from the best known plan's sizes")
     options = parser.parse_args()
     for slot in (slot for name, slot in SLOTS.items() if name.startswith(options.prefix)):
         problem, starts = GTEP(slot.case(), hvdc=slot.hvdc), []
         for other in (other for other in SLOTS.values() if other.load == slot.load):
             if vector := other.known().compact_vector():
-                starts.append(vector if other == slot else widened(vector, GTEP(slot.case(), hvdc=other.hvdc), problem))
-            if other == slot:
-                break
-        if options.evaluations:
+                starts.append(vector if other == slot else converted(vector, GTEP(slot.case(), hvdc=other.hvdc), problem))
+        if options.from_plan:
+            running = cheapest(problem, [*starts, np.full(problem.n_var, 0.5)])
+            starts = [with_sizes_of(slot.known().plan(), problem, running)]
+        elif options.evaluations:
             budget = {"seed": options.seed, "population": POPULATION, "evaluations": options.evaluations}
             starts.append(run("DE", problem, **budget).best_x)
         slot.offer_vector(refined(problem, cheapest(problem, starts), options.evaluations, options.seed).tolist())

@@ -49,11 +49,24 @@ def over_days(case: Case, n_days: int) -> Case:
     return case.model_copy(update=update)
 
 
+def newton_work(problem: GTEP, vectors: np.ndarray) -> dict[str, float]:
+    """What the time of a power flow depends on, besides the size of the case."""
+    tables, steps = problem._workspace().tables, []
+    for vector in vectors:
+        problem(vector)
+        steps.append(tables.system["steps"][0] / len(tables.batches))
+    return {
+        "Newton steps for eight periods": float(np.mean(steps)),
+        "Block updates in a factorisation": len(tables.update_block),
+        "Bits of the Jacobian": 8 * tables.gap["p"].itemsize,
+    }
+
+
 def measure(case: Case) -> dict[str, float]:
     problem = GTEP(case)
     problem.compile()
     vectors = np.random.default_rng(0).random((N_VECTORS, problem.n_var))
-    # A power flow that diverges runs to the limit on Newton steps, so those vectors are also timed apart.
+    # A power flow that diverges takes more Newton steps, so those vectors are also timed apart.
     solvable = vectors[problem.evaluate(vectors).constraints[:, POWER_FLOW] < DIVERGED_PU_PER_BUS * len(case.buses)]
     with tempfile.TemporaryDirectory() as folder:
         save_case(case, folder)
@@ -64,6 +77,7 @@ def measure(case: Case) -> dict[str, float]:
             "Loading the folder, MB": peak_mb(lambda: load_case(folder)),
             "Setting up the problem, ms": cpu_ms(lambda: GTEP(case).compile()),
             f"Random vectors of {N_VECTORS} that converge": len(solvable),
+            **newton_work(problem, solvable),
             "One evaluation that converges, ms": cpu_ms(lambda: problem.evaluate(solvable)) / len(solvable),
             "One evaluation, mean of all, ms": cpu_ms(lambda: problem.evaluate(vectors)) / N_VECTORS,
             "Setting up and one evaluation, MB": peak_mb(lambda: GTEP(case)(vectors[0])),

@@ -99,7 +99,7 @@ def _with_starting_point(network: Network, stated: Decisions) -> Decisions:
         angle_rad=stated.angle_rad - stated.angle_rad[reference],
     )
     workspace = workspace_with_sizes(network, start)
-    hold_voltages(workspace, is_stated.all(axis=1))
+    hold_voltages(workspace, np.asarray(is_stated.all(axis=1)))
     found = workspace.empty_decisions()
     for periods in solve_batches(workspace, start, found):
         solved = periods[workspace.tables.system["converged"][0] != 0]

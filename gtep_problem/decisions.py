@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gtep_problem.errors import InputError
 from gtep_problem.network import Flags, Floats, Network
@@ -31,8 +33,8 @@ def candidate_flags(network: Network) -> Flags:
     return np.concatenate([assets.is_candidate for assets in network.assets])
 
 
-def split_sizes(network: Network, size_pu: Floats) -> list[Floats]:
-    """The sizes of AC lines, units, DC lines and substations."""
+def split_sizes(network: Network, size_pu: NDArray[Any]) -> list[NDArray[Any]]:
+    """The sizes, or any other value for each element, of AC lines, units, DC lines and substations."""
     return np.split(size_pu, np.cumsum([len(assets) for assets in network.assets])[:-1])
 
 

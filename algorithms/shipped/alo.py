@@ -52,7 +52,7 @@ class ALO(OriginalALO):
 
     def initialize_variables(self) -> None:
         self.generator = QuickChoices(self.generator.bit_generator)
-        self._pool = WalkPool(self.epoch, self.generator.integers(2**63))
+        self._pool = WalkPool(self.epoch, int(self.generator.integers(2**63)))
 
     def evolve(self, epoch: int) -> None:
         self._walks_now = self._pool.at(epoch)

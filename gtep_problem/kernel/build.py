@@ -24,7 +24,7 @@ def sufficient_bits(network: Network) -> int:
 def build_tables(network: Network, jacobian_bits: int) -> tuple[Tables, Indices]:
     """The tables, ready for a given plan, and the row of each of the case's buses."""
     n_buses = len(network.buses)
-    coupled = [network.ac_lines, *([network.dc_lines] if network.dc_model == "tied" else [])]
+    coupled = (network.ac_lines, network.dc_lines) if network.dc_model == "tied" else (network.ac_lines,)
     edges = [edge for lines in coupled for edge in _ends(lines, np.arange(n_buses))]
     pattern = Pattern(n_buses, edges, network.reference_bus)
     row_of = np.array(pattern.position)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from algorithms import AlgorithmError, list_algorithms, load_plugin, resolve, run
+from algorithms.source_hash import _own_code
 from studies import run_study
 from tests.algorithms.helpers import EXAMPLES, recorded_run
 
@@ -153,3 +154,7 @@ def test_a_faulty_plugin_is_refused_with_its_cause(tmp_path, source, message):
     with pytest.raises(AlgorithmError, match=message):
         load_plugin(path)
         resolve("mine")
+
+
+def test_a_shipped_algorithm_s_hash_covers_the_helpers_that_it_imports():
+    assert "class EqualVectors" in _own_code(resolve("GA").entry.module)
