@@ -6,6 +6,7 @@ DE starts afresh. CMA-ES then refines the best of its result and the vectors sto
 """
 
 import argparse
+import warnings
 
 import cma
 import numpy as np
@@ -81,5 +82,6 @@ def main():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", module="cma")
     with threadpool_limits(1):
         main()

@@ -163,7 +163,7 @@ def _buses(case: Case) -> Buses:
         peak_q_pu=_column(rows, "load_mvar") / case.base_mva,
         v_min_pu=_column(rows, "v_min_pu"),
         v_max_pu=_column(rows, "v_max_pu"),
-        shunt_pu=np.asarray(_column(rows, "shunt_mw") + 1j * _column(rows, "shunt_mvar"), complex) / case.base_mva,
+        shunt_pu=np.asarray((_column(rows, "shunt_mw") + 1j * _column(rows, "shunt_mvar")) / case.base_mva, complex),
     )
 
 
