@@ -20,9 +20,10 @@ _OPTIONS: Options = {
     "mumps_permuting_scaling": 0,
 }
 # From a start that may be far off, to near a solution.
-ROUGH: Options = {"mu_init": 1e-2} | dict.fromkeys(
-    ("tol", "compl_inf_tol", "constr_viol_tol", "bound_push", "bound_frac"), 1e-4
-)
+ROUGH: Options = {
+    "mu_init": 1e-2,
+    **dict.fromkeys(("tol", "compl_inf_tol", "constr_viol_tol", "bound_push", "bound_frac"), 1e-4),
+}
 
 
 def warm(mu: float, tolerance: float) -> Options:

@@ -82,11 +82,12 @@ class PeriodModel:
         radius = np.where(np.isfinite(rating), 1.0, np.inf)[:, None]
         follows, profile = units.has_profile[used, None], units.profile[used]
         q_room = np.where(follows, np.sqrt(1 - profile**2), radius)
+        p_room = np.where(follows, profile, -radius), np.where(follows, profile, radius)
         outputs = []
         for name, low, high, least, most in (
-            ("p", units.p_min_pu[used], units.p_max_pu[used], np.where(follows, profile, -radius), np.where(follows, profile, radius)),
+            ("p", units.p_min_pu[used], units.p_max_pu[used], *p_room),
             ("q", units.q_min_pu[used], units.q_max_pu[used], -q_room, q_room),
-        ):  # fmt: skip
+        ):
             bounds = (np.clip((limit / finite_scale(rating))[:, None], least, most) for limit in (low, high))
             # A candidate's box does not scale with its size, so only a limit of zero is a bound on the share.
             lower, upper = (

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from importlib.metadata import version
 from typing import Any
-
-import casadi
 
 from gtep_problem.case import Case
 from gtep_problem.check import PlanCheck, check_plan
@@ -59,7 +58,7 @@ def solve(
 
 def _source(start: Plan | None) -> dict[str, Any]:
     """A plan polished from another algorithm's is credited to neither alone."""
-    source = {"algorithm": "ipopt", "implementation": f"IPOPT in CasADi {casadi.__version__}"}
+    source = {"algorithm": "ipopt", "implementation": f"IPOPT in CasADi {version('casadi')}"}
     if start is None or start.source.get("algorithm") == "ipopt":
         return source
     if start.source.get("hybrid"):

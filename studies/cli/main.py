@@ -19,6 +19,7 @@ from studies.cli.check import check
 from studies.cli.compare import compare
 from studies.cli.conformance import conformance
 from studies.cli.listing import list_contents
+from studies.cli.planning import planning
 from studies.cli.report import report
 from studies.cli.solve import solve
 
@@ -32,7 +33,7 @@ app = typer.Typer(
 
 _COMMANDS: dict[str, dict[str, Any]] = {
     "Studies": {"compare": compare, "report": report, "list": list_contents, "conformance": conformance},
-    "Plans": {"solve": solve, "check": check, "bound": bound},
+    "Plans": {"solve": solve, "check": check, "bound": bound, "planning": planning},
     "Cases": {
         "import": case_commands.import_network,
         "export-case": case_commands.export_case,

@@ -1,0 +1,71 @@
+"""Write a planning study's report: its CSV files, tables, figures and page."""
+
+from importlib.metadata import version
+from os import PathLike
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from reports.escape import for_file_name
+from reports.output import OutputFolder
+from reports.page import Picture, render_page, write_figure, write_table
+from reports.planning import tables
+from reports.planning.diagram import MOST_BUSES, diagram_figure, network_places
+from reports.planning.findings import caveats, hvdc_finding, sweep_findings
+from reports.planning.indicator_figures import economics_figure, operation_figure, sweep_figure
+from reports.planning.operation_figures import dispatch_figure, voltage_figure
+from reports.planning.results import CaseResults, PlanningResults
+from reports.table import csv_text
+
+
+def write_planning_report(results: PlanningResults, folder: str | PathLike[str]) -> None:
+    """Write report.html, summary.csv and runs.csv, with tables/ and figures/ beside them."""
+    with OutputFolder(folder, "planning") as output:
+        output.write("summary.csv", csv_text(tables.summary_frame(results)))
+        output.write("runs.csv", csv_text(tables.runs_frame(results)))
+        page = render_page(
+            "planning/planning.html",
+            results=results,
+            caveats=list(caveats(results)),
+            sections=[_section(output, results, case) for case in results.cases],
+            most_buses=MOST_BUSES,
+            release=version("gtep-bench"),
+        )
+        output.write("report.html", page)
+
+
+def _section(output: OutputFolder, results: PlanningResults, case: CaseResults) -> dict[str, Any]:
+    found = {
+        "modes": tables.modes_table(case, results.is_stochastic),
+        "totals": tables.totals_table(case),
+        "elements": tables.elements_table(case),
+        "economics": tables.economics_table(case),
+        "operation": tables.operation_table(case),
+        "prices": tables.sweep_table(case, results.is_stochastic),
+    }
+    return {
+        "case": case,
+        "finding": hvdc_finding(case, results.is_stochastic),
+        "sweep_findings": list(sweep_findings(case, results.is_stochastic)),
+        "tables": {name: write_table(output, table) for name, table in found.items() if table},
+        **_pictures(output, case, results.algorithm),
+    }
+
+
+def _pictures(output: OutputFolder, case: CaseResults, algorithm: str) -> dict[str, Any]:
+    def write(subject: str, figure: Figure) -> Picture:
+        return write_figure(output, f"figures/{tables.file_stem(case, subject)}", [figure])[0]
+
+    drawn, diagrams = {"prices": sweep_figure} if case.sweeps() else {}, {}
+    if case.widest():
+        drawn |= {"economics": economics_figure, "operation": operation_figure}
+        drawn |= {"dispatch": dispatch_figure, "voltage": voltage_figure}
+    if len(case.buses) <= MOST_BUSES:
+        places = network_places(case)
+        for each in case.widest():
+            figure = diagram_figure(case, each, places, algorithm)
+            diagrams[each.load] = write(f"diagram-{for_file_name(each.load)}", figure)
+    return {
+        "pictures": {name: write(name, draw(case, algorithm)) for name, draw in drawn.items()},
+        "diagrams": diagrams,
+    }

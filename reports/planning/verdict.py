@@ -1,0 +1,66 @@
+"""Does HVDC pay? Each plan against the plan without HVDC at the same load, with the search's own noise in mind."""
+
+import math
+from enum import StrEnum
+
+import numpy as np
+from scipy.stats import rankdata
+
+from reports.planning.results import HVDC_KINDS, NO_HVDC, CaseResults, Outcome
+from reports.significance import ALPHA, rank_sum_p
+
+# Costs that differ by a smaller share are equal within a solver's tolerances.
+_SAME = 1e-6
+
+
+class Verdict(StrEnum):
+    PAYS = "HVDC pays"
+    NEEDED = "feasible only with HVDC"
+    SAME = "no change"
+    NOISE = "within run-to-run noise"
+    TOO_FEW_RUNS = "too few runs to tell"
+    # Every plan without HVDC is allowed with it, so the optimum cannot be dearer.
+    SEARCH_WORSE = "dearer: due to the search"
+    SEARCH_BETTER = "no HVDC built: due to the search"
+    INFEASIBLE = "no feasible plan"
+    NO_BASELINE = "nothing to compare with"
+
+
+def change_pct(case: CaseResults, outcome: Outcome, key: str = "annual_cost_usd") -> float:
+    baseline = case.find(outcome.load, NO_HVDC)
+    without = baseline.value(key) if baseline else math.nan
+    return 100 * (outcome.value(key) - without) / abs(without) if without else math.nan
+
+
+def verdict(case: CaseResults, outcome: Outcome, is_stochastic: bool) -> Verdict:
+    baseline, uses_hvdc = case.find(outcome.load, NO_HVDC), _uses_hvdc(outcome)
+    if not outcome.best.feasible:
+        return Verdict.INFEASIBLE
+    if baseline is None:
+        return Verdict.NO_BASELINE
+    if math.isclose(outcome.cost_usd, baseline.cost_usd, rel_tol=_SAME):
+        return Verdict.SAME
+    is_better = not baseline.best.feasible or outcome.cost_usd < baseline.cost_usd
+    if is_stochastic and (doubt := _doubt(outcome, baseline, is_better)):
+        return doubt
+    if not is_better:
+        return Verdict.SEARCH_WORSE
+    if not uses_hvdc:
+        return Verdict.SEARCH_BETTER
+    return Verdict.PAYS if baseline.best.feasible else Verdict.NEEDED
+
+
+def _uses_hvdc(outcome: Outcome) -> bool:
+    """An existing substation's reactive power counts too: only mode `full` allows it."""
+    return bool(outcome.best.built(*HVDC_KINDS) or outcome.best.plan.get("substation_mvar"))
+
+
+def _doubt(outcome: Outcome, baseline: Outcome, is_better: bool) -> Verdict | None:
+    """None if the runs as a whole differ, and in the same direction as the best of each."""
+    count, total = len(outcome.runs), len(outcome.runs) + len(baseline.runs)
+    if 2 / math.comb(total, count) >= ALPHA:
+        return Verdict.TOO_FEW_RUNS
+    runs = [*outcome.runs, *baseline.runs]
+    ranks = rankdata([run.value("annual_cost_usd") if run.feasible else np.inf for run in runs])
+    agrees = (ranks[:count].mean() < ranks[count:].mean()) == is_better
+    return None if agrees and rank_sum_p(ranks[:count], ranks[count:]) < ALPHA else Verdict.NOISE

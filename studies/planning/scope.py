@@ -1,0 +1,120 @@
+"""What a planning study solves: each load in each HVDC mode, and then at other prices of HVDC."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from gtep_problem import Case, InputError
+from gtep_problem.case import tidy
+from gtep_problem.io.messages import quoted
+from gtep_problem.options import HVDC_MODES, choose
+from studies.instance import DEFAULT_CASE, Instance
+
+# From the fewest choices to the most. The first is always solved: the others are measured against it.
+MODES = ("none", "no-rpc", "full")
+DEFAULT_PRICE_FACTORS = [0.25, 0.5, 0.75, 1.0, 1.5, 2.0]
+_PAPER_LOADS = {
+    "ieee6": [Instance("ieee6", peak_mw=peak_mw) for peak_mw in (40.0, 60.0, 80.0)],
+    "ieee118": [Instance("ieee118", load_level=level) for level in (1.0, 1.2)],
+}
+
+
+class Point(NamedTuple):
+    instance: Instance
+    price_factor: float  # multiplies the costs of DC lines and substations
+    case: Case  # at the instance's load, and at these prices
+
+    @property
+    def load(self) -> str:
+        peak_mw, level = self.instance.peak_mw, self.instance.load_level
+        return f"{peak_mw:.10g} MW" if level is None else f"{100 * level:.10g}%"
+
+    @property
+    def label(self) -> str:
+        prices = "" if self.price_factor == 1 else f" at {self.price_factor:.10g} times its price"
+        return f"{self.case.name} at {self.load}, HVDC {self.instance.hvdc}{prices}"
+
+
+@dataclass(frozen=True)
+class Scope:
+    """One case's part of the study. Each list is in rising order."""
+
+    loads: list[Instance]
+    modes: list[str]
+    price_factors: list[float]
+
+    @cached_property
+    def points(self) -> list[Point]:
+        cases = {load: load.load_case() for load in self.loads}
+        plain = [Point(replace(load, hvdc=hvdc), 1.0, case) for load, case in cases.items() for hvdc in self.modes]
+        return [*plain, *self._sweep(cases)]
+
+    def _sweep(self, cases: dict[Instance, Case]) -> Iterator[Point]:
+        """Empty for a case without HVDC candidates, where the price changes nothing."""
+        for load, case in cases.items():
+            for factor in self.price_factors:
+                if factor != 1 and self.modes[-1] != "none" and (priced := with_hvdc_prices(case, factor)) != case:
+                    yield Point(replace(load, hvdc=self.modes[-1]), factor, priced)
+
+
+def with_hvdc_prices(case: Case, factor: float) -> Case:
+    def scaled(rows: tuple[Any, ...], cost: str) -> tuple[Any, ...]:
+        return tuple(
+            row.model_copy(update={cost: tidy(factor * getattr(row, cost))}) if row.status == "candidate" else row
+            for row in rows
+        )
+
+    dc_lines = scaled(case.dc_lines, "cost_usd_per_kw_year")
+    substations = scaled(case.substations, "cost_usd_per_kva_year")
+    return case.model_copy(update={"dc_lines": dc_lines, "substations": substations})
+
+
+def scopes_from_flags(
+    case: str | None,
+    peak_mw: str | None,
+    load_level: str | None,
+    hvdc: str | None,
+    dc_model: str | None,
+    hvdc_prices: str | None,
+) -> list[Scope]:
+    """With no case and no load, the paper's study. The lists are as typed, such as `40,60,80`."""
+    if peak_mw is not None and load_level is not None:
+        raise InputError("give peak loads or load levels, not both")
+    chosen = MODES if hvdc is None else [choose("hvdc", word, HVDC_MODES) for word in _words("--hvdc", hvdc)]
+    modes = [mode for mode in MODES if mode in ("none", *chosen)]
+    factors = DEFAULT_PRICE_FACTORS if hvdc_prices is None else _numbers("--hvdc-prices", hvdc_prices)
+    is_whole_paper = case is None and peak_mw is None and load_level is None
+    scopes = []
+    for source in _PAPER_LOADS if is_whole_paper else [DEFAULT_CASE if case is None else case]:
+        name = Instance(source).case
+        if peak_mw is not None:
+            loads = [Instance(name, peak_mw=each) for each in _numbers("--peak-mw", peak_mw)]
+        elif load_level is not None:
+            loads = [Instance(name, load_level=each) for each in _numbers("--load-level", load_level)]
+        else:
+            loads = _PAPER_LOADS.get(name, [Instance(name, load_level=1.0)])
+        if dc_model is not None:
+            loads = [replace(load, dc_model=dc_model) for load in loads]
+        scopes.append(Scope(loads, modes, factors))
+    return scopes
+
+
+def _words(flag: str, text: str) -> list[str]:
+    if words := text.replace(",", " ").split():
+        return words
+    raise InputError(f"{flag} is empty")
+
+
+def _numbers(flag: str, text: str) -> list[float]:
+    numbers = set()
+    for word in _words(flag, text):
+        try:
+            number = float(word)
+        except ValueError:
+            number = math.nan
+        if not 0 < number < math.inf:
+            raise InputError(f"{flag} takes positive numbers with commas between them, not {quoted(word)}")
+        numbers.add(float(f"{number:.10g}"))  # as labels show it, so that no two loads share one
+    return sorted(numbers)

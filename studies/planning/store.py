@@ -1,0 +1,107 @@
+"""A planning study's solved instances. Each has files of its own, named after all that its result depends on."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from gtep_problem import InputError, Plan, load_plan
+from gtep_problem.io.messages import require_known_version, warn
+from gtep_problem.io.text import read_text, write_atomically
+from studies.manifest import digest, slug
+from studies.planning.method import Method, Solved
+from studies.planning.scope import Point
+
+FORMAT_VERSION = 1
+SOLVED_FOLDER = "solved"
+_REPORT_FILES = ("study.json", "report.html", "summary.csv", "runs.csv", "tables", "figures")
+
+
+class Capability(BaseModel):
+    peak_mw: float | None  # None: IPOPT found no load that the plan's sizes can serve
+    seconds: float
+
+
+class Record(BaseModel):
+    format_version: int = FORMAT_VERSION
+    settings: dict[str, Any]
+    plan_sha256: str
+    seconds: float
+    binding: list[str]
+    plcc: Capability | None = None  # None: not worked out
+
+
+class Stored(NamedTuple):
+    stem: str  # the path of its files in the study's folder, without `.json` or `.plan.json`
+    record: Record
+    plan: Plan
+
+
+class PlanningFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path.expanduser()
+
+    def require_no_other_report(self) -> None:
+        if not (self.path / SOLVED_FOLDER).is_dir() or (self.path / "study.json").exists():
+            for name in _REPORT_FILES:
+                if (self.path / name).exists():
+                    raise InputError(f"{self.path / name} is not a planning study's; choose another --out")
+
+    def read(self, point: Point, method: Method) -> Stored | None:
+        stem = _stem(point, method)
+        record_file, plan_file = self.path / f"{stem}.json", self.path / f"{stem}.plan.json"
+        if not record_file.is_file():
+            return None
+        record = _read_record(record_file)
+        if record is None or not plan_file.is_file() or _sha256(plan_file) != record.plan_sha256:
+            warn(f"{record_file} or its plan is damaged or was edited. The instance counts as not solved.")
+            return None
+        return Stored(stem, record, load_plan(plan_file))
+
+    def write(self, point: Point, method: Method, solved: Solved) -> Stored:
+        """The plan comes first: an instance counts as solved once its record is there."""
+        stem = _stem(point, method)
+        solved.plan.save(plan_file := self.path / f"{stem}.plan.json")
+        record = Record(
+            settings=_settings(point, method),
+            plan_sha256=_sha256(plan_file),
+            seconds=solved.seconds,
+            binding=solved.binding,
+        )
+        return self.update(Stored(stem, record, solved.plan))
+
+    def update(self, stored: Stored) -> Stored:
+        write_atomically(self.path / f"{stored.stem}.json", stored.record.model_dump_json(indent=1) + "\n")
+        return stored
+
+
+def _settings(point: Point, method: Method) -> dict[str, Any]:
+    options = {"hvdc": point.instance.hvdc, "dc_model": point.instance.dc_model}
+    return {"case_hash": point.case.content_hash(), **options, **method.identity}
+
+
+def _stem(point: Point, method: Method) -> str:
+    readable = f"{slug(point.case.name, 20)} {point.case.peak_load_mw:g}mw {point.instance.hvdc}"
+    return f"{SOLVED_FOLDER}/{slug(readable, 50)}-{digest(_settings(point, method))[:12]}"
+
+
+def _read_record(path: Path) -> Record | None:
+    try:
+        content = json.loads(read_text(path))
+        version = content["format_version"]
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+    try:
+        require_known_version(version, FORMAT_VERSION)
+        return Record.model_validate(content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except ValueError:
+        return None
+
+
+def _sha256(path: Path) -> str:
+    # Git may change the line ends of a study that is kept in a repository.
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
