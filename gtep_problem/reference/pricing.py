@@ -91,10 +91,13 @@ class _Market:
         edges = lengths[list(line_between.values())], tuple(np.array(list(line_between), dtype=np.int32).T)
         graph = csr_array(edges, shape=(len(stations), len(stations)))
         buy, sell, q_income, cost, is_new = self._terminals()
+        # For each p.u. on the DC side, a sending converter is larger by its losses and a receiving one is smaller.
+        to_send, to_receive = cost / stations.efficiency, cost * stations.efficiency
         for start in np.flatnonzero(np.isfinite(cost)):
             distance, previous = dijkstra(graph, indices=start, return_predecessors=True)
             spread = np.maximum(np.maximum(sell - buy[start], sell[start] - buy), 0)
-            profit = np.hypot(spread, q_income + q_income[start]).sum(axis=1) - cost - cost[start] - distance
+            link_cost = distance + np.minimum(to_send[start] + to_receive, to_receive[start] + to_send)
+            profit = np.hypot(spread, q_income + q_income[start]).sum(axis=1) - link_cost
             profit[start] = -np.inf
             end = int(profit.argmax())
             if profit[end] > 0:
