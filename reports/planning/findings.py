@@ -53,8 +53,8 @@ def caveats(results: PlanningResults) -> Iterator[str]:
         yield (
             f"{results.algorithm} gives another plan with each seed. The report shows the best run of each instance. A "
             "change in ATC counts as more than noise only if a two-sided rank-sum test of the two instances' runs says "
-            "so at the 5% level, which takes at least four runs; among many such tests, one in twenty errs. The other "
-            "indicators are not minimised, and vary from run to run as the figures' whiskers show."
+            "so at the 5% level, which takes at least four runs. The tests are not adjusted for their number. The "
+            "other indicators are not minimised, and vary from run to run as the figures' whiskers show."
         )
     for case in results.cases:
         gaps = [gap for each in case.at_list_prices if (gap := gap_pct(each)) is not None]

@@ -6,7 +6,6 @@ from gtep_problem import Case, InputError
 from gtep_problem.best_known import best_known
 from reports.planning.results import Bus, CaseResults, Element, Outcome, PlanningResults, Run
 from studies.planning.runner import PlanningStudy, PointRuns
-from studies.planning.scope import Scope
 
 
 def planning_results(study: PlanningStudy, command: str) -> PlanningResults:
@@ -15,7 +14,8 @@ def planning_results(study: PlanningStudy, command: str) -> PlanningResults:
         stored = study.stored(scope)
         missing_runs += sum(study.runs - len(each.runs) for each in stored)
         if any(each.runs and each.point.price_factor == 1 for each in stored):
-            cases.append(_case_results(scope, [_outcome(each) for each in stored if each.runs]))
+            outcomes = [_outcome(each) for each in stored if each.runs]
+            cases.append(case_results(stored[0].point.case, scope.modes, outcomes))
     if not cases:
         raise InputError(f"{study.folder.path} holds nothing that was solved with these settings")
     return PlanningResults(
@@ -28,8 +28,7 @@ def planning_results(study: PlanningStudy, command: str) -> PlanningResults:
     )
 
 
-def _case_results(scope: Scope, outcomes: list[Outcome]) -> CaseResults:
-    case = scope.points[0].case
+def case_results(case: Case, modes: list[str], outcomes: list[Outcome]) -> CaseResults:
     return CaseResults(
         name=case.name,
         buses=[
@@ -39,7 +38,7 @@ def _case_results(scope: Scope, outcomes: list[Outcome]) -> CaseResults:
         elements=_elements(case),
         period_labels=case.period_labels,
         load_profile=case.profiles["load"],
-        modes=scope.modes,
+        modes=modes,
         outcomes=outcomes,
     )
 

@@ -1,0 +1,3 @@
+from tests.studies.conftest import gtep
+
+__all__ = ["gtep"]
