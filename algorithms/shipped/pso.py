@@ -7,7 +7,6 @@ from pymoo.algorithms.soo.nonconvex import pso
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.replacement import ImprovementReplacement
-from scipy.spatial.distance import cdist, pdist, squareform
 
 from algorithms import register
 from algorithms.shipped.equal_vectors import EqualVectors
@@ -64,9 +63,13 @@ def move_within_bounds(
 def swarm_distances(problem: Problem, origins: np.ndarray, swarm: np.ndarray) -> np.ndarray:
     """Distances in the unit cube, from the swarm to itself or from copies of its best member."""
     span = problem.xu - problem.xl
-    if origins is swarm:
-        return squareform(pdist(swarm / span))
-    return cdist(origins[:1] / span, swarm / span)
+    # Measured from one of the origins, so that a tight swarm loses no digits in the products.
+    offsets = (swarm - origins[0]) / span
+    if origins is not swarm:
+        return np.linalg.norm(offsets, axis=1)[None]
+    products = offsets @ offsets.T
+    squares = products.diagonal()
+    return np.sqrt((squares[:, None] + squares - 2 * products).clip(min=0))
 
 
 class _HashedReplacement(ImprovementReplacement):
