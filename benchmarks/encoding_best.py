@@ -61,7 +61,9 @@ def cheapest(problem, vectors):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("prefix", nargs="?", default="", help="of the instances' names")
-    parser.add_argument("--evaluations", type=int, default=100_000, help="of each stage; 0 only converts stored vectors")
+    parser.add_argument(
+        "--evaluations", type=int, default=100_000, help="of each stage; 0 only converts stored vectors"
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--from-plan", action="store_true", help="skip DE, and start from the best known plan's sizes")
     options = parser.parse_args()
@@ -69,7 +71,9 @@ def main():
         problem, starts = GTEP(slot.case(), hvdc=slot.hvdc), []
         for other in (other for other in SLOTS.values() if other.load == slot.load):
             if vector := other.known().compact_vector():
-                starts.append(vector if other == slot else converted(vector, GTEP(slot.case(), hvdc=other.hvdc), problem))
+                starts.append(
+                    vector if other == slot else converted(vector, GTEP(slot.case(), hvdc=other.hvdc), problem)
+                )
         if options.from_plan:
             running = cheapest(problem, [*starts, np.full(problem.n_var, 0.5)])
             starts = [with_sizes_of(slot.known().plan(), problem, running)]

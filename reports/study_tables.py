@@ -28,7 +28,7 @@ def win_tie_loss_table(analysis: Analysis) -> Table | None:
         [comparison.instance.label, *(comparison.pairs["outcome"].get((label, baseline)) for label in labels)]
         for comparison in analysis.distinct
     ]
-    counts = [Counter(column) for column in zip(*rows, strict=True)][1:]
+    counts: list[Counter[str | None]] = [Counter(column) for column in zip(*rows, strict=True)][1:]
     totals = [f"{count['win']}W/{count['tie']}T/{count['loss']}L" for count in counts]
     return Table(
         "win-tie-loss",

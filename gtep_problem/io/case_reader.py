@@ -41,7 +41,7 @@ class _FolderReader:
             self._open_table(name, model, paths.get(name))
         self._require_size()
         rows = {name: self._rows(name, model) for name, model in TABLES.items()}
-        content = settings | rows | self._periods({unit.profile for unit in rows["units"]})
+        content: dict[str, Any] = settings | rows | self._periods({unit.profile for unit in rows["units"]})
         case = Case.model_construct(**content)
         self._check_across_tables(case)
         refuse_faults(self.folder, sorted(self.faults, key=_file_and_row))

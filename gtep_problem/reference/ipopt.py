@@ -1,5 +1,7 @@
 """Hand IPOPT a program that repeats one period. Derivatives are taken of that period only, which keeps set-up short."""
 
+from typing import Any
+
 import casadi as ca
 import numpy as np
 
@@ -79,7 +81,7 @@ class RepeatedProgram:
         whole_hessian = ca.blockcat(
             [[ca.repsum(corner, 1, n_periods), edge], [ca.MX(n_own * n_periods, n_shared), diagonal(blocks)]]
         )
-        self._program = {"x": x, "p": p, "f": f, "g": g}
+        self._program: dict[str, Any] = {"x": x, "p": p, "f": f, "g": g}
         self._derivatives = {
             "jac_g": ca.Function("jac_g", [x, p], [g, whole_jacobian]),
             "hess_lag": ca.Function("hess_lag", [x, p, sigma, multipliers], [whole_hessian]),
@@ -88,7 +90,8 @@ class RepeatedProgram:
     def solve(self, options: Options, **inputs: Floats) -> dict[str, Floats]:
         """The last iterate, converged or not: the caller judges it."""
         quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
-        solver = ca.nlpsol("gtep", "ipopt", self._program, {"ipopt": _OPTIONS | options, **quiet, **self._derivatives})
+        settings: dict[str, Any] = {"ipopt": _OPTIONS | options, **quiet, **self._derivatives}
+        solver = ca.nlpsol("gtep", "ipopt", self._program, settings)
         result = solver(**inputs)
         if solver.stats()["return_status"] == "NonIpopt_Exception_Thrown":
             raise KeyboardInterrupt  # CasADi swallows Ctrl-C and returns this status

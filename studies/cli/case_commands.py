@@ -59,8 +59,8 @@ def import_network(
 ) -> None:
     """Turn a MATPOWER or PGLib network into an editable case folder, with the paper's candidates."""
     same_name = {key: value for key, value in locals().items() if key in Recipe.__dataclass_fields__}
-    sites = {"wind_buses": _split(wind_buses), "pv_buses": _split(pv_buses)}
-    recipe = Recipe(**(same_name | sites), candidates=not no_candidates)
+    same_name.update(wind_buses=_split(wind_buses), pv_buses=_split(pv_buses))
+    recipe = Recipe(**same_name, candidates=not no_candidates)
 
     from gtep_problem.io.case_folder import save_case
     from gtep_problem.io.matpower.importer import import_case

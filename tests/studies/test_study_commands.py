@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from gtep_problem.best_known import best_known
 from pandas.testing import assert_frame_equal
 from rich.console import Console
 
 from algorithms import PAPER_ALGORITHMS
 from gtep_problem import load_case
+from gtep_problem.best_known import best_known
 from studies import load_study
 from studies.manifest import Series
 from studies.progress_display import ProgressDisplay

@@ -103,7 +103,8 @@ def _existing_case(file: MatpowerFile, network: InService, costs: list[Cost], re
     paper = read_case(CASES_FOLDER / "ieee6")
     settings, causes = to_row(Settings, _settings(file, network, recipe, paper))
     faults += [f"{key}: {cause}" for key, cause in causes.items()]
-    case = Case.model_construct(**(dict(settings) | tables | _periods(paper, recipe)))
+    content: dict[str, Any] = dict(settings) | tables | _periods(paper, recipe)
+    case = Case.model_construct(**content)
     records = {"buses": network.buses, "ac_lines": network.branches, "units": network.gens}
     faults += [
         f"{records[fault.table][fault.position]}, {_THEIR_NAME.get(fault.column, fault.column)}: {fault.cause}"
