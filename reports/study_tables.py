@@ -1,6 +1,5 @@
 """The tables that span a study's instances."""
 
-from collections import Counter
 
 import pandas as pd
 
@@ -28,8 +27,8 @@ def win_tie_loss_table(analysis: Analysis) -> Table | None:
         [comparison.instance.label, *(comparison.pairs["outcome"].get((label, baseline)) for label in labels)]
         for comparison in analysis.distinct
     ]
-    counts: list[Counter[str | None]] = [Counter(column) for column in zip(*rows, strict=True)][1:]
-    totals = [f"{count['win']}W/{count['tie']}T/{count['loss']}L" for count in counts]
+    _, *columns = zip(*rows, strict=True)
+    totals = [f"{column.count('win')}W/{column.count('tie')}T/{column.count('loss')}L" for column in columns]
     return Table(
         "win-tie-loss",
         f"Wins, ties and losses against {baseline}",

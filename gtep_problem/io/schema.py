@@ -65,7 +65,7 @@ def to_row(model: type[R], cells: Mapping[str, Any], mark: str | None = ".") -> 
     except ValidationError as error:
         for detail in error.errors():
             causes.setdefault(str(detail["loc"][0]), _cause(detail, model))
-    blanks = {column: math.nan if column in numbers else "" for column in causes}
+    blanks: dict[str, Any] = {column: math.nan if column in numbers else "" for column in causes}
     return model.model_construct(**(values | blanks)), causes
 
 
