@@ -1,6 +1,5 @@
 """The tables that span a study's instances."""
 
-
 import pandas as pd
 
 from reports.analysis import Analysis, BiasCheck
