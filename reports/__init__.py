@@ -1,4 +1,4 @@
-"""Statistics, tables, figures and the page of a study."""
+"""Statistics, tables, figures and the page of a study. Internal: users call `gtep report` or `studies.report_study`."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

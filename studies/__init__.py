@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from studies.estimate import estimate_study
-    from studies.reporting import load_study
+    from studies.reporting import load_study, report_study
     from studies.runner import run_study
     from studies.stored_results import StudyFrames
 
-__all__ = ["StudyFrames", "estimate_study", "load_study", "run_study"]
+__all__ = ["StudyFrames", "estimate_study", "load_study", "report_study", "run_study"]
 
 # Resolved on first use, so that workers and `gtep --help` do not pay for pandas.
 _MODULE_OF = {
     "StudyFrames": "stored_results",
     "estimate_study": "estimate",
     "load_study": "reporting",
+    "report_study": "reporting",
     "run_study": "runner",
 }
 

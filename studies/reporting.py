@@ -18,6 +18,17 @@ def load_study(folder: str | PathLike[str]) -> StudyFrames:
     return StudyFrames.of(read_results(stored, stored.read_manifest()), stored.path)
 
 
+def report_study(
+    folder: str | PathLike[str],
+    *,
+    baseline: str | None = None,
+    ioh: str | PathLike[str] | None = None,
+    quiet: bool = False,
+) -> StudyFrames:
+    """Do what `gtep report` does, and return the results as data frames."""
+    return report_on(StudyFolder(folder), Console(quiet=quiet), baseline, ioh)
+
+
 def report_on(
     folder: StudyFolder, console: Console, baseline: str | None = None, ioh: str | PathLike[str] | None = None
 ) -> StudyFrames:

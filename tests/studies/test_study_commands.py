@@ -15,7 +15,7 @@ from rich.console import Console
 from algorithms import PAPER_ALGORITHMS
 from gtep_problem import load_case
 from gtep_problem.best_known import best_known
-from studies import load_study
+from studies import load_study, report_study
 from studies.manifest import Series
 from studies.progress_display import ProgressDisplay
 from studies.schedule import run_seed
@@ -172,6 +172,16 @@ def test_dropping_an_algorithm_keeps_its_runs_on_disk(gtep, tmp_path, no_process
     assert set(load_study("out").runs["algorithm"]) == {"random"}
     assert gtep("report", "out", "--drop", "random")[0] == 2
     assert len(small_study("out", algorithms="RPO").runs) == len(no_processes) == 4
+
+
+def test_the_report_can_be_built_from_python(gtep, tmp_path, no_processes, capsys):
+    first = small_study("out", algorithms="random,RPO")
+    capsys.readouterr()
+    assert_frame_equal(report_study("out", baseline="Random", ioh="ioh", quiet=True).summary, first.summary)
+    assert capsys.readouterr().out == ""
+    assert len(list((tmp_path / "ioh").iterdir())) >= 2
+    with pytest.raises(ValueError, match="GWO"):
+        report_study("out", baseline="GWO")
 
 
 def test_report_refuses_a_folder_that_is_no_study(gtep, tmp_path):
