@@ -79,10 +79,11 @@ def tile(panels: Sequence[Image.Image]) -> Image.Image:
     return sheet
 
 
-def image_bytes(image: Image.Image, file_format: Literal["PNG", "WEBP"], colours: int) -> bytes:
+def image_bytes(image: Image.Image, file_format: Literal["PNG", "WEBP"]) -> bytes:
     """The image with a palette, at about a third of its size in full colour."""
     buffer = io.BytesIO()
-    indexed = image.quantize(colours, dither=Image.Dither.NONE)
+    # The default method would give a thin line the colour of a wide band near it.
+    indexed = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     indexed.save(buffer, file_format, optimize=True, lossless=True)
     return buffer.getvalue()
 

@@ -19,7 +19,7 @@ from reports.style import image_bytes, rasterise
 from reports.table import csv_text
 
 # The page holds many figures, so its copies are smaller than the files.
-_PAGE_DOTS_PER_INCH, _PAGE_COLOURS = 120, 96
+_PAGE_DOTS_PER_INCH = 120
 
 
 def write_planning_report(results: PlanningResults, folder: str | PathLike[str]) -> None:
@@ -60,7 +60,7 @@ def _pictures(output: OutputFolder, case: CaseResults, algorithm: str) -> dict[s
     def write(subject: str, figure: Figure) -> Picture:
         write_figure(output, f"figures/{tables.file_stem(case, subject)}", [figure])
         image = rasterise(figure, _PAGE_DOTS_PER_INCH)
-        return Picture(image_bytes(image, "WEBP", _PAGE_COLOURS), *image.size)
+        return Picture(image_bytes(image, "WEBP"), *image.size)
 
     drawn, diagrams = {"prices": sweep_figure} if case.sweeps() else {}, {}
     if case.widest():
