@@ -80,11 +80,9 @@ def tile(panels: Sequence[Image.Image]) -> Image.Image:
 
 
 def image_bytes(image: Image.Image, file_format: Literal["PNG", "WEBP"]) -> bytes:
-    """The image with a palette, at about a third of its size in full colour."""
+    """In full colour: a palette would be a third of the size, but shifts the algorithms' colours."""
     buffer = io.BytesIO()
-    # The default method would give a thin line the colour of a wide band near it.
-    indexed = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    indexed.save(buffer, file_format, optimize=True, lossless=True)
+    image.save(buffer, file_format, lossless=True)
     return buffer.getvalue()
 
 
