@@ -35,13 +35,17 @@ def write_table(output: OutputFolder, table: Table) -> Table:
     return table
 
 
-def write_figure(output: OutputFolder, stem: str, panels: Sequence[Figure]) -> list[Picture]:
+def write_figure(
+    output: OutputFolder, stem: str, panels: Sequence[Figure], page_dots_per_inch: int | None = None
+) -> list[Picture]:
     """Write STEM.png, with the panels side by side, and STEM.pdf, with one a page. Returns a picture for each."""
     # Many panels would make large files, so they get fewer dots. The PDF is the one for print.
     dots_per_inch = 150 if len(panels) == 1 else 96
     images = [rasterise(panel, dots_per_inch) for panel in panels]
     output.write(f"{stem}.png", image_bytes(tile(images), "PNG"))
     output.write(f"{stem}.pdf", pdf_bytes(panels))
+    if page_dots_per_inch is not None:
+        images = [rasterise(panel, page_dots_per_inch) for panel in panels]
     return [Picture(image_bytes(image, "WEBP"), *image.size) for image in images]
 
 

@@ -15,7 +15,6 @@ from reports.planning.findings import caveats, hvdc_finding, sweep_findings
 from reports.planning.indicator_figures import economics_figure, operation_figure, sweep_figure
 from reports.planning.operation_figures import dispatch_figure, voltage_figure
 from reports.planning.results import CaseResults, PlanningResults
-from reports.style import image_bytes, rasterise
 from reports.table import csv_text
 
 # The page holds many figures, so its copies are smaller than the files.
@@ -58,9 +57,7 @@ def _section(output: OutputFolder, results: PlanningResults, case: CaseResults) 
 
 def _pictures(output: OutputFolder, case: CaseResults, algorithm: str) -> dict[str, Any]:
     def write(subject: str, figure: Figure) -> Picture:
-        write_figure(output, f"figures/{tables.file_stem(case, subject)}", [figure])
-        image = rasterise(figure, _PAGE_DOTS_PER_INCH)
-        return Picture(image_bytes(image, "WEBP"), *image.size)
+        return write_figure(output, f"figures/{tables.file_stem(case, subject)}", [figure], _PAGE_DOTS_PER_INCH)[0]
 
     drawn, diagrams = {"prices": sweep_figure} if case.sweeps() else {}, {}
     if case.widest():
