@@ -6,7 +6,9 @@ from os import PathLike
 from rich.console import Console
 
 from gtep_problem.errors import InputError
-from reports import export_ioh, print_summary, write_report
+from reports.folder import write_report
+from reports.ioh import export_ioh
+from reports.terminal import print_summary
 from studies.progress_display import say
 from studies.stored_results import StudyFrames, read_results
 from studies.study_folder import StudyFolder

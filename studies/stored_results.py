@@ -10,9 +10,9 @@ import pandas as pd
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import warn
 from gtep_problem.io.text import read_text
-from reports import AlgorithmInfo, InstanceInfo, StudyResults, summary_table
 from reports.ranking import rank_runs, reported_runs
-from reports.results import HISTORY_COLUMNS, RUN_COLUMNS
+from reports.results import HISTORY_COLUMNS, RUN_COLUMNS, AlgorithmInfo, InstanceInfo, StudyResults
+from reports.summary import summary_table
 from studies.manifest import InstanceEntry, Manifest
 from studies.repeat import repeat_command
 from studies.study_folder import StudyFolder, plan_path

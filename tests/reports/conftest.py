@@ -1,6 +1,7 @@
 import pytest
 
-from reports import InstanceInfo, write_report
+from reports.folder import write_report
+from reports.results import InstanceInfo
 from tests.reports.helpers import AWKWARD_LABELS, Run, failed, infeasible, spaced, study_over
 
 

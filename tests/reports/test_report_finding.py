@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from reports import AlgorithmInfo, InstanceInfo
 from reports.analysis import analyse
 from reports.caveats import caveats
 from reports.finding import bias_finding, finding
+from reports.results import AlgorithmInfo, InstanceInfo
 from tests.reports.helpers import Run, failed, infeasible, spaced, study, study_over
 
 

@@ -11,8 +11,10 @@ import pytest
 from markdown_it import MarkdownIt
 from PIL import Image
 
-from reports import InstanceInfo, summary_table, write_report
+from reports.folder import write_report
 from reports.output import OutputFolder
+from reports.results import InstanceInfo
+from reports.summary import summary_table
 from reports.table import Table
 from tests.reports.helpers import AWKWARD_LABELS, failed, infeasible, study, study_over, with_runs
 
@@ -139,7 +141,8 @@ def test_an_interrupted_build_removes_nothing_and_the_next_one_tidies_up(tmp_pat
 def test_the_bytes_depend_on_neither_the_process_nor_the_users_settings(tmp_path):
     results = "study({'A': [1, 2, 3, 4, 5, 6], 'B': [2.5] * 6})"
     script = (
-        f"import sys, reports; from tests.reports.helpers import study; reports.write_report({results}, sys.argv[1])"
+        "import sys; from reports.folder import write_report; from tests.reports.helpers import study; "
+        f"write_report({results}, sys.argv[1])"
     )
     root = Path(__file__).parents[2]
     subprocess.run(

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from reports import AlgorithmInfo, InstanceInfo
 from reports.analysis import analyse
 from reports.errors import ReportError
+from reports.results import AlgorithmInfo, InstanceInfo
 from reports.significance import effect_size, holm, rank_sum_p, vargha_delaney
 from reports.study_tables import bias_table, win_tie_loss_table
 from tests.reports.helpers import failed, infeasible, spaced, study, study_over

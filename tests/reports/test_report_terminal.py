@@ -3,7 +3,7 @@ import io
 import pytest
 from rich.console import Console
 
-from reports import print_summary
+from reports.terminal import print_summary
 from reports.wording import percent, three_digits
 from tests.reports.helpers import AWKWARD_LABELS, Run, failed, infeasible, study
 
