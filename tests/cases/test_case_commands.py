@@ -14,21 +14,18 @@ from gtep_problem import GTEP, Plan, check_plan, load_case
 from gtep_problem.cases import BUILT_IN_CASES, CASES_FOLDER
 from gtep_problem.io.matpower.export import find_period
 from gtep_problem.io.matpower.pglib import pglib_path
-from studies.cli.main import main
 from tests.cases.helpers import SCENARIOS, changed, copy_case, edit, refusal, write_network
 
 pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
 
 
 @pytest.fixture
-def gtep(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def gtep(gtep):
+    """The shared fixture, for a command as typed whose exit status is known."""
 
     def run(command, status=0):
-        with pytest.raises(SystemExit) as stopped:
-            main(shlex.split(command))
-        output = "".join(capsys.readouterr())
-        assert stopped.value.code == status, output
+        code, output = gtep(*shlex.split(command))
+        assert code == status, output
         return output
 
     return run

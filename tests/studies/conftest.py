@@ -2,7 +2,6 @@ import pickle
 
 import pytest
 
-from studies.cli.main import main
 from studies.task import perform
 from studies.workers import Workers
 
@@ -29,17 +28,3 @@ def no_processes(monkeypatch, no_figures):
 
     monkeypatch.setattr(Workers, "run", run)
     return tasks
-
-
-@pytest.fixture
-def gtep(capsys, tmp_path, monkeypatch):
-    """Give a command in an empty folder. Returns the exit status and all that was printed."""
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        with pytest.raises(SystemExit) as ending:
-            main(list(map(str, arguments)))
-        printed = capsys.readouterr()
-        return ending.value.code, printed.out + printed.err
-
-    return command

@@ -1,3 +1,0 @@
-from tests.studies.conftest import gtep
-
-__all__ = ["gtep"]
