@@ -35,7 +35,7 @@ def build_tables(
     pattern = Pattern(n_buses, edges, network.reference_bus)
     row_of = np.array(pattern.position)
     mutuals = sorted({pair for i, j in _ends(network.ac_lines, row_of) for pair in ((i, j), (j, i))})
-    fills = set(range(n_buses, len(pattern.block_of))) - {pattern.block_of[pair] for pair in mutuals}
+    mutual_of = {pair: position for position, pair in enumerate(mutuals)}
     batches = _batches(network, start_afresh=by_price)
     shares = network.load_shapes[:, batches["period"].astype(int)].swapaxes(0, 1).reshape(-1, WIDTH)
     tables = Tables(
@@ -50,7 +50,7 @@ def build_tables(
             bus=[j for _, j in mutuals],
             block=[pattern.block_of[pair] for pair in mutuals],
         ),
-        ac_lines=_ac_lines(rows.AC_LINE_ROW[allows_outages], network.ac_lines, row_of, mutuals),
+        ac_lines=_ac_lines(rows.AC_LINE_ROW[allows_outages], network.ac_lines, row_of, mutual_of),
         units=_units(network, row_of),
         offers=new_table(rows.OFFER, len(network.units)),
         merit_order=np.zeros(2 * len(network.units), dtype=np.uint32),
@@ -62,10 +62,8 @@ def build_tables(
         profiles=network.units.profile[network.units.has_profile].ravel(),
         genes=np.zeros(0),
         blocks=new_table(rows.BLOCK[jacobian_bits], len(pattern.block_of)),
-        link_start=np.cumsum([0, *map(len, pattern.later)], dtype=np.uint32),
-        link_bus=np.array([other for _, other in pattern.links], dtype=np.uint32),
-        update_block=np.array(pattern.updated_blocks(), dtype=np.uint32),
-        fill_block=np.array(sorted(fills), dtype=np.uint32),
+        **pattern.tables(mutual_of),
+        phasors=new_table(rows.PAIR[jacobian_bits], n_buses),
         gap=new_table(rows.PAIR[jacobian_bits], n_buses),
         by_loss=new_table(rows.PAIR[jacobian_bits], n_buses),
         by_shift=new_table(rows.PAIR[jacobian_bits], n_buses),
@@ -172,8 +170,7 @@ def _elements(dtype: np.dtype[Any], assets: Assets, **columns: Any) -> Table:
     )
 
 
-def _ac_lines(dtype: np.dtype[Any], lines: AcLines, row_of: Indices, mutuals: list[tuple[int, int]]) -> Table:
-    mutual_of = {pair: position for position, pair in enumerate(mutuals)}
+def _ac_lines(dtype: np.dtype[Any], lines: AcLines, row_of: Indices, mutual_of: dict[tuple[int, int], int]) -> Table:
     terms = dict(zip(("ff", "ft", "tf", "tt"), lines.admittance_pu.T, strict=True))
     return _elements(
         dtype,

@@ -1,9 +1,9 @@
 """The power balance (12), (13) with the AC flows (16), (17), and its Jacobian."""
 
-from gtep_problem.kernel import controls, hvdc
+from gtep_problem.kernel import controls, hvdc, lu
 from gtep_problem.kernel.jit import inlined, kernel
 from gtep_problem.kernel.lanes import Lanes, absolute, as_precise_as, if_below, maximum, mul_add, splat
-from gtep_problem.kernel.lu import write
+from gtep_problem.kernel.lu import Matrix
 from gtep_problem.kernel.records import Row, Table
 from gtep_problem.kernel.tables import Tables
 
@@ -44,6 +44,7 @@ def find_gaps(tables: Tables) -> Lanes:
     largest = checksum = as_precise_as(tables.gap[0].p, 0.0)
     for position in range(len(buses)):
         bus = buses[position]
+        tables.phasors[position].p, tables.phasors[position].q = bus.e, bus.f
         bus.p_sent, bus.q_sent = _power_sent(bus, buses, tables.mutuals)
         p, q = _gap_at(bus, tables.anchors[position])
         p, q = as_precise_as(largest, p), as_precise_as(largest, q)
@@ -66,36 +67,62 @@ def _gap_at(bus: Row, anchor: Row) -> tuple[Lanes, Lanes]:
 
 
 @kernel
-def fill_jacobian(tables: Tables) -> None:
-    """Calculated less scheduled power, by angle and by the logarithm of the voltage."""
-    buses, blocks, least_q_slope = tables.buses, tables.blocks, tables.system[0].least_q_slope
-    zero = as_precise_as(blocks[0].p_v, 0.0)
-    phasors = tables.by_loss  # free until the factors are there, and in the Jacobian's precision
-    for position in range(len(buses)):
-        bus = buses[position]
-        _fill_diagonal(blocks[position], bus, tables.anchors[position], least_q_slope)
-        phasors[position].p, phasors[position].q = bus.e, bus.f
-    for position in range(len(buses)):
-        bus, own = buses[position], phasors[position]
-        for entry in range(bus.first_mutual, bus.end_mutual):
-            mutual = tables.mutuals[entry]
-            other = phasors[mutual.bus]
-            p, q = _power(own.p, own.q, *_current(mutual, other.p, other.q))
-            write(blocks[mutual.block], q, p, -p, q)
-    for block in tables.fill_block:
-        write(blocks[block], zero, zero, zero, zero)
+def factorise_jacobian(tables: Tables) -> None:
+    """As `lu.factorise`, for calculated less scheduled power, by angle and by the logarithm of the voltage."""
     if tables.system[0].tied:
+        _fill_jacobian(tables)
         hvdc.add_tied_slopes(tables)
+        lu.factorise(tables)
+        return
+    # Each block goes straight into the elimination, which spares storing it.
+    for level in tables.levels:
+        for position in range(level.first_pivot, level.end_pivot):
+            pivot = tables.pivots[position]
+            lu.reduce_pivot(tables, pivot, _own_slopes(tables, pivot.bus))
+        for position in range(level.first_link, level.end_link):
+            link = tables.links[position]
+            lu.reduce_link(tables, link, *_link_slopes(tables, link))
+
+
+@kernel
+def _fill_jacobian(tables: Tables) -> None:
+    for pivot in tables.pivots:
+        lu.write(tables.blocks[pivot.bus], *_own_slopes(tables, pivot.bus))
+    for link in tables.links:
+        upper, lower = _link_slopes(tables, link)
+        lu.write(tables.blocks[link.upper], *upper)
+        lu.write(tables.blocks[link.lower], *lower)
 
 
 @inlined
-def _fill_diagonal(block: Row, bus: Row, anchor: Row, least_q_slope: float) -> None:
+def _link_slopes(tables: Tables, link: Row) -> tuple[Matrix, Matrix]:
+    near, far = tables.phasors[link.near], tables.phasors[link.far]
+    if not link.has_line:
+        zero = as_precise_as(near.p, 0.0)
+        return (zero, zero, zero, zero), (zero, zero, zero, zero)
+    mutuals = tables.mutuals
+    return _mutual_slopes(mutuals[link.upper_mutual], near, far), _mutual_slopes(mutuals[link.lower_mutual], far, near)
+
+
+@inlined
+def _mutual_slopes(mutual: Row, own: Row, other: Row) -> Matrix:
+    p, q = _power(own.p, own.q, *_current(mutual, other.p, other.q))
+    return q, p, -p, q
+
+
+@inlined
+def _own_slopes(tables: Tables, position: int) -> Matrix:
+    bus, anchor, model = tables.buses[position], tables.anchors[position], tables.gap[position].p
     twice_v_squared = 2.0 * bus.v * bus.v
-    p_angle, q_v = -bus.q_sent, bus.q_sent - bus.b_self * twice_v_squared + least_q_slope
+    p_angle, q_v = -bus.q_sent, bus.q_sent - bus.b_self * twice_v_squared + tables.system[0].least_q_slope
     if bus.has_droop:
         q_v += bus.q_reach * bus.q_share_slope * bus.v
     if bus.is_held:
         p_angle, q_v = if_below(0.0, anchor.holds_angle, RIGID, p_angle), if_below(0.0, anchor.holds_v, RIGID, q_v)
-    block.p_angle, block.q_v = p_angle, q_v
-    block.p_v = bus.p_sent + bus.g_self * twice_v_squared
-    block.q_angle = bus.p_sent
+    p_v = bus.p_sent + bus.g_self * twice_v_squared
+    return (
+        as_precise_as(model, p_angle),
+        as_precise_as(model, p_v),
+        as_precise_as(model, bus.p_sent),
+        as_precise_as(model, q_v),
+    )

@@ -1,22 +1,17 @@
 """Sparse LU in 2x2 blocks, in place, on the fixed pattern of `sparsity`.
 
-Bus k's links are link_start[k] to link_start[k + 1]. Link m has its upper block at n_buses + 2m and its lower block
-next to it. The last bus, the reference, is left to the caller: its block is singular, as no angle is fixed yet.
+Each block gathers its updates in registers and is written once. The last bus, the reference, is left to the caller: its
+block is singular, as no angle is fixed yet.
 """
 
 import numpy as np
 
 from gtep_problem.kernel.jit import inlined, kernel
-from gtep_problem.kernel.lanes import Lanes, absolute, any_positive, mul_add
+from gtep_problem.kernel.lanes import Lanes, mul_add
 from gtep_problem.kernel.records import Row, Table
+from gtep_problem.kernel.tables import Tables
 
 Matrix = tuple[Lanes, Lanes, Lanes, Lanes]
-
-
-@inlined
-def _at(table: Table, index: int) -> Row:
-    """table[index], without the test for a negative index."""
-    return table[np.uint64(index)]
 
 
 @inlined
@@ -50,55 +45,78 @@ def _less_product(p: Lanes, q: Lanes, matrix: Matrix, x: Lanes, y: Lanes) -> tup
 
 
 @inlined
-def _multiply_row(x: Lanes, y: Lanes, block: Row) -> tuple[Lanes, Lanes]:
-    return mul_add(x, block.p_angle, y * block.q_angle), mul_add(x, block.p_v, y * block.q_v)
-
-
-@kernel
-def factorise(blocks: Table, link_start: Table, update_block: Table) -> None:
-    """Afterwards a diagonal block holds its pivot's inverse, and a lower block its multiplier."""
-    n_buses = len(link_start) - 1
-    update = 0
-    for bus in range(n_buses - 1):
-        pivot = blocks[bus]
-        write(pivot, *inverse(*read(pivot)))
-        first, end = n_buses + 2 * link_start[bus], n_buses + 2 * link_start[bus + 1]
-        for row in range(first, end, 2):
-            lower = _at(blocks, row + 1)
-            a, b = _multiply_row(lower.p_angle, lower.p_v, pivot)
-            c, d = _multiply_row(lower.q_angle, lower.q_v, pivot)
-            write(lower, a, b, c, d)
-            for column in range(first, end, 2):
-                _subtract_product(blocks[_at(update_block, update)], (a, b, c, d), _at(blocks, column))
-                update += 1
+def _less_block_product(target: Matrix, left: Matrix, right: Row) -> Matrix:
+    a, c = _less_product(target[0], target[2], left, right.p_angle, right.q_angle)
+    b, d = _less_product(target[1], target[3], left, right.p_v, right.q_v)
+    return a, b, c, d
 
 
 @inlined
-def _subtract_product(target: Row, left: Matrix, right: Row) -> None:
-    a, c = _less_product(target.p_angle, target.q_angle, left, right.p_angle, right.q_angle)
-    b, d = _less_product(target.p_v, target.q_v, left, right.p_v, right.q_v)
-    write(target, a, b, c, d)
+def _multiply_row(x: Lanes, y: Lanes, matrix: Matrix) -> tuple[Lanes, Lanes]:
+    return mul_add(x, matrix[0], y * matrix[2]), mul_add(x, matrix[1], y * matrix[3])
 
 
 @kernel
-def substitute_forward(blocks: Table, link_start: Table, link_bus: Table, vector: Table) -> None:
-    n_buses = len(vector)
-    for bus in range(n_buses - 1):
-        p, q = vector[bus].p, vector[bus].q
-        if not any_positive(absolute(p) + absolute(q)):
-            continue  # most of `by_loss` is zero
-        for link in range(link_start[bus], link_start[bus + 1]):
-            later = vector[_at(link_bus, link)]
-            later.p, later.q = _less_product(later.p, later.q, read(_at(blocks, n_buses + 2 * link + 1)), p, q)
+def factorise(tables: Tables) -> None:
+    """Afterwards a diagonal block holds its pivot's inverse, a lower block its multiplier, and `gap` has gone forward."""
+    blocks = tables.blocks
+    for level in tables.levels:
+        for position in range(level.first_pivot, level.end_pivot):
+            pivot = tables.pivots[position]
+            reduce_pivot(tables, pivot, read(blocks[pivot.bus]))
+        for position in range(level.first_link, level.end_link):
+            link = tables.links[position]
+            reduce_link(tables, link, read(blocks[link.upper]), read(blocks[link.lower]))
+
+
+@inlined
+def reduce_pivot(tables: Tables, pivot: Row, own: Matrix) -> None:
+    blocks, gap = tables.blocks, tables.gap
+    p, q = gap[pivot.bus].p, gap[pivot.bus].q
+    for position in range(pivot.first_arrival, pivot.end_arrival):
+        arrival = tables.arrivals[position]
+        multiplier = read(blocks[arrival.lower])
+        own = _less_block_product(own, multiplier, blocks[arrival.upper])
+        p, q = _less_product(p, q, multiplier, gap[arrival.bus].p, gap[arrival.bus].q)
+    gap[pivot.bus].p, gap[pivot.bus].q = p, q
+    if pivot.bus < len(gap) - 1:
+        own = inverse(*own)
+    write(blocks[pivot.bus], *own)
+
+
+@inlined
+def reduce_link(tables: Tables, link: Row, upper: Matrix, lower: Matrix) -> None:
+    blocks = tables.blocks
+    for position in range(link.first_update, link.end_update):
+        update = tables.updates[position]
+        upper = _less_block_product(upper, read(blocks[update.near_lower]), blocks[update.far_upper])
+        lower = _less_block_product(lower, read(blocks[update.far_lower]), blocks[update.near_upper])
+    inverse_pivot = read(blocks[link.near])
+    a, b = _multiply_row(lower[0], lower[1], inverse_pivot)
+    c, d = _multiply_row(lower[2], lower[3], inverse_pivot)
+    write(blocks[link.upper], *upper)
+    write(blocks[link.lower], a, b, c, d)
 
 
 @kernel
-def substitute_back(blocks: Table, link_start: Table, link_bus: Table, vector: Table) -> None:
-    """The last entry of `vector` must hold the reference bus's part of the solution already."""
-    n_buses = len(vector)
-    for bus in range(n_buses - 2, -1, -1):
-        p, q = vector[bus].p, vector[bus].q
-        for link in range(link_start[bus], link_start[bus + 1]):
-            later = vector[_at(link_bus, link)]
-            p, q = _less_product(p, q, read(_at(blocks, n_buses + 2 * link)), later.p, later.q)
-        vector[bus].p, vector[bus].q = times(read(blocks[bus]), p, q)
+def substitute_forward(tables: Tables, vector: Table) -> None:
+    for pivot in tables.pivots[tables.levels[0].end_pivot :]:
+        p, q = vector[pivot.bus].p, vector[pivot.bus].q
+        for position in range(pivot.first_arrival, pivot.end_arrival):
+            arrival = tables.arrivals[position]
+            earlier = vector[arrival.bus]
+            p, q = _less_product(p, q, read(tables.blocks[arrival.lower]), earlier.p, earlier.q)
+        vector[pivot.bus].p, vector[pivot.bus].q = p, q
+
+
+@kernel
+def substitute_back(tables: Tables) -> None:
+    """The last entry of `gap` must hold the reference bus's part of the solution already."""
+    gap, last = tables.gap, len(tables.gap) - 1
+    for count in range(1, last + 1):
+        pivot = tables.pivots[np.uint64(last - count)]
+        p, q = gap[pivot.bus].p, gap[pivot.bus].q
+        for position in range(pivot.first_link, pivot.end_link):
+            link = tables.links[position]
+            p, q = _less_product(p, q, read(tables.blocks[link.upper]), gap[link.far].p, gap[link.far].q)
+        gap[pivot.bus].p, gap[pivot.bus].q = times(read(tables.blocks[pivot.bus]), p, q)

@@ -1,7 +1,7 @@
 """Newton's method for a batch of periods."""
 
 from gtep_problem.kernel import controls, lu
-from gtep_problem.kernel.equations import fill_jacobian, find_gaps
+from gtep_problem.kernel.equations import factorise_jacobian, find_gaps
 from gtep_problem.kernel.jit import inlined, kernel
 from gtep_problem.kernel.lanes import Lanes, any_positive, as_precise_as, if_below, lane_max, maximum, minimum, splat
 from gtep_problem.kernel.records import Row, Table
@@ -49,6 +49,8 @@ def solve(tables: Tables, tolerance_pu: float) -> None:
             break
         if largest > min(_REUSE_BELOW_PU, _REUSE_RATE * previous):
             _factorise(tables)
+        else:
+            lu.substitute_forward(tables, tables.gap)
         _step(tables)
         previous = largest
         mismatch = find_gaps(tables)
@@ -62,21 +64,20 @@ def solve(tables: Tables, tolerance_pu: float) -> None:
 @kernel
 def _factorise(tables: Tables) -> None:
     tables.system[0].factorisations += 1
-    fill_jacobian(tables)
-    lu.factorise(tables.blocks, tables.link_start, tables.update_block)
+    factorise_jacobian(tables)
     if tables.system[0].shares_loss:
         controls.find_loss_slopes(tables)
-        lu.substitute_forward(tables.blocks, tables.link_start, tables.link_bus, tables.by_loss)
+        lu.substitute_forward(tables, tables.by_loss)
     if tables.system[0].holds_reference_v:
         controls.find_shift_slopes(tables)
-        lu.substitute_forward(tables.blocks, tables.link_start, tables.link_bus, tables.by_shift)
+        lu.substitute_forward(tables, tables.by_shift)
 
 
 @kernel
 def _step(tables: Tables) -> None:
+    """Call once `gap` has gone forward."""
     system, gap = tables.system[0], tables.gap
     system.steps += 1
-    lu.substitute_forward(tables.blocks, tables.link_start, tables.link_bus, gap)
     first, second = _solve_reference(tables)
     zero = as_precise_as(first, 0.0)
     more_loss, reference_angle = (first, zero) if system.shares_loss else (zero, first)
@@ -86,7 +87,7 @@ def _step(tables: Tables) -> None:
     if system.holds_reference_v:
         _add_multiple(gap, tables.by_shift, more_shift)
     gap[len(gap) - 1].p, gap[len(gap) - 1].q = reference_angle, reference_v
-    lu.substitute_back(tables.blocks, tables.link_start, tables.link_bus, gap)
+    lu.substitute_back(tables)
     system.loss += more_loss
     system.setpoint_shift += more_shift
     for position in range(len(gap)):

@@ -126,6 +126,15 @@ TALLY = row_type(lanes="total worst")
 BLOCK = {bits: row_type(lanes="p_angle p_v q_angle q_v", bits=bits) for bits in (32, 64)}
 PAIR = {bits: row_type(lanes="p q", bits=bits) for bits in (32, 64)}
 
+# The plan of the elimination. A bus's links lead to later buses, and its arrivals are the links from earlier ones.
+LEVEL = row_type(indices="first_pivot end_pivot first_link end_link")
+PIVOT = row_type(indices="bus first_link end_link first_arrival end_arrival")
+# `upper` and `lower` are blocks. Where an AC line joins the two buses, each block has its entry of the admittances.
+LINK = row_type(indices="near far upper lower upper_mutual lower_mutual first_update end_update", integers="has_line")
+ARRIVAL = row_type(indices="bus upper lower")
+# The blocks of an earlier bus's links to the near and the far end of a link.
+UPDATE = row_type(indices="near_upper near_lower far_upper far_lower")
+
 # The dispatch's tables, which `market` explains. Its prices are multiples of a typical fuel price.
 MARKET = row_type(
     lanes="gap is_stiff primal_step dual_step",
@@ -170,12 +179,14 @@ class Tables(NamedTuple):
     tallies: Table  # one row a group of limits
     profiles: Table
     genes: Table
-    # The Jacobian and its factors; `lu` describes the layout.
+    # The Jacobian and its factors; `sparsity` describes the layout.
     blocks: Table
-    link_start: Table
-    link_bus: Table
-    update_block: Table
-    fill_block: Table
+    levels: Table
+    pivots: Table
+    links: Table
+    arrivals: Table
+    updates: Table
+    phasors: Table  # each bus's e and f, in the Jacobian's precision
     gap: Table  # scheduled less calculated power at each bus; after a solve, the Newton step
     by_loss: Table  # how the scheduled power changes with each of the system-wide unknowns
     by_shift: Table

@@ -113,10 +113,9 @@ def _respond(bid: Row, worth: Lanes, target: Lanes) -> None:
 def _solve(tables: Tables) -> None:
     """Leaves each bus's step of angle and price in `gap`."""
     blocks, step, last = tables.blocks, tables.gap, len(tables.gap) - 1
-    lu.factorise(blocks, tables.link_start, tables.update_block)
-    lu.substitute_forward(blocks, tables.link_start, tables.link_bus, step)
+    lu.factorise(tables)
     step[last].p, step[last].q = lu.times(lu.inverse(*lu.read(blocks[last])), step[last].p, step[last].q)
-    lu.substitute_back(blocks, tables.link_start, tables.link_bus, step)
+    lu.substitute_back(tables)
     for row in step:
         # Reactances that cancel leave the equations singular. That must not put NaN into a plan.
         row.p, row.q = if_below(absolute(row.p), RIGID, row.p, 0.0), if_below(absolute(row.q), RIGID, row.q, 0.0)
