@@ -57,7 +57,7 @@ def newton_work(problem: GTEP, vectors: np.ndarray) -> dict[str, float]:
         steps.append(tables.system["steps"][0] / len(tables.batches))
     return {
         "Newton steps for eight periods": float(np.mean(steps)),
-        "Block updates in a factorisation": len(tables.update_block),
+        "Block updates in a factorisation": len(tables.links) + 2 * len(tables.updates),
         "Bits of the Jacobian": 8 * tables.gap["p"].itemsize,
     }
 

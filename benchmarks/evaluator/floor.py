@@ -9,8 +9,7 @@ from gtep_problem.kernel.lanes import lane_sum, mul_add, single, splat
 
 INNER_LOOPS = (
     equations.find_gaps,
-    equations.fill_jacobian,
-    lu.factorise,
+    equations.factorise_jacobian,
     lu.substitute_forward,
     lu.substitute_back,
 )
@@ -39,7 +38,8 @@ def operations(tables):
     Double precision counts twice. Additions, divisions, comparisons and all memory traffic count nothing.
     """
     system = tables.system[0]
-    buses, mutuals, links, updates = map(len, (tables.buses, tables.mutuals, tables.link_bus, tables.update_block))
+    buses, mutuals, links = map(len, (tables.buses, tables.mutuals, tables.links))
+    updates = links + 2 * len(tables.updates)
     mismatch = 2 * (4 * mutuals + 7 * buses)
     jacobian = 8 * mutuals + 2 * 4 * buses
     factors = 6 * buses + 8 * links + 8 * updates

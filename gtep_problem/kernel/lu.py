@@ -58,7 +58,7 @@ def _multiply_row(x: Lanes, y: Lanes, matrix: Matrix) -> tuple[Lanes, Lanes]:
 
 @kernel
 def factorise(tables: Tables) -> None:
-    """Afterwards a diagonal block holds its pivot's inverse, a lower block its multiplier, and `gap` has gone forward."""
+    """A diagonal block becomes its pivot's inverse, and a lower block its multiplier. `gap` goes forward meanwhile."""
     blocks = tables.blocks
     for level in tables.levels:
         for position in range(level.first_pivot, level.end_pivot):
