@@ -56,15 +56,17 @@ def vector(name: Name, file: Path) -> None:
 def table() -> None:
     """Print the rows of the table in docs/reference-solver.md."""
     for slot in SLOTS.values():
-        if known := slot.known():
+        if slot.hvdc == "full" and (known := slot.known()):
             best_usd, bound_usd, compact_usd = known.annual_cost_usd, known.lower_bound_usd, known.compact_cost_usd
-            cells = [slot.name, f"{best_usd:,.0f}", known.method]
-            cells += (
-                ["", ""]
-                if bound_usd is None
-                else [f"{bound_usd:,.0f}", "proven" if known.proven else f"{1 - bound_usd / best_usd:.2%}"]
-            )
-            cells += ["", ""] if compact_usd is None else [f"{compact_usd:,.0f}", f"{compact_usd / best_usd - 1:.2%}"]
+            without = slot.modes[0].known() if slot.modes[0].hvdc == "none" else None
+            cells = [
+                slot.load,
+                f"{best_usd:,.0f}",
+                known.method,
+                "" if bound_usd is None else "proven" if known.proven else f"{1 - bound_usd / best_usd:.2%}",
+                f"{1 - best_usd / without.annual_cost_usd:.2%}" if without else "",
+                "" if compact_usd is None else f"{compact_usd / best_usd - 1:.2%}",
+            ]
             typer.echo(f"| {' | '.join(cells)} |")
 
 

@@ -16,13 +16,19 @@ MODES = ("none", "no-rpc", "full")
 _LOADS: dict[str, tuple[str, dict[str, Any]]] = {
     **{f"ieee6-{peak_mw:g}mw": ("ieee6", {"peak_mw": peak_mw}) for peak_mw in (40.0, 60.0, 80.0)},
     **{f"ieee118-{100 * level:.0f}": ("ieee118", {"load_level": level}) for level in (1.0, 1.2)},
-    **{name: (name, {}) for name in ("rts73", "rts73-whole")},
+    **{
+        name: (name, {})
+        for name in ("rts73", "rts73-whole", "rts24-wind", "rts24-whole", "island-cables", "ieee57-grown")
+    },
 }
-_WITHOUT_HVDC = {
+_FEWER_MODES = dict.fromkeys(("rts73-whole", "ieee57-grown"), ("full",)) | dict.fromkeys(
+    ("rts24-wind", "rts24-whole", "island-cables"), ("none", "full")
+)
+_WITHOUT_HVDC: dict[str, tuple[str, dict[str, Any]]] = {
     name + "-n-1" * n_minus_1: (name, {"n_minus_1": n_minus_1})
     for name in ("garver6", "ieee24")
     for n_minus_1 in (False, True)
-}
+} | {name: (name, {}) for name in ("ieee39-whole", "goc500-grown")}
 _ROUNDING = 1e-12
 _POWERS = ("unit_mw", "unit_mvar", "dc_line_mw", "substation_mvar")
 
@@ -95,7 +101,7 @@ class Slot:
 SLOTS = {
     slot.name: slot
     for slot in (
-        *(Slot(load, hvdc) for load in _LOADS for hvdc in MODES if load != "rts73-whole" or hvdc == "full"),
+        *(Slot(load, hvdc) for load in _LOADS for hvdc in _FEWER_MODES.get(load, MODES)),
         *(Slot(load, "full") for load in _WITHOUT_HVDC),
     )
 }

@@ -9,5 +9,11 @@ BUILT_IN_CASES = {
     "ieee24": "The 24-bus expansion system, 8,550 MW, with whole circuits on 41 corridors; also studied with --n-1",
     "rts73": "RTS-GMLC with 30% more load over 32 weighted hours, and four wind sites that AC and DC corridors reach",
     "rts73-whole": "rts73 with whole circuits, DC links and converters",
+    "rts24-wind": "One area of rts73 over 8 weighted hours, with its wind site at 1,200 km",
+    "rts24-whole": "rts24-wind with whole circuits, DC links and converters",
+    "island-cables": "An island that burns oil, 300 km from a mainland, with whole AC and DC cables and their outages",
+    "ieee39-whole": "PGLib-OPF's 39 buses with 20% more load in four blocks, with whole circuits and units",
+    "ieee57-grown": "PGLib-OPF's 57 buses with 60% more load, with the paper's candidates",
+    "goc500-grown": "PGLib-OPF's synthetic 500 buses with 35% more load in four blocks, and continuous sizes",
 }
 CASES_FOLDER = Path(__file__).parent

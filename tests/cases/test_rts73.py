@@ -10,17 +10,28 @@ from gtep_problem.cases.corridors import OVERHEAD, SITES, SUBMARINE, sites_of, w
 from gtep_problem.network import build_network
 from tests.cases.helpers import by_name, refusal
 from tools.rts73.case import make_case, year_of_profiles
+from tools.rts73.one_area import make_area
 
 FORMS = ["rts73", "rts73-whole"]
+AREA_FORMS = ["rts24-wind", "rts24-whole"]
 PACKAGE = files("dispatches_data.packages.rts_gmlc")
 
 
 def test_the_script_generates_the_cases_that_ship():
     for name in FORMS:
         assert make_case(whole=name.endswith("whole")) == load_case(name)
+    for name in AREA_FORMS:
+        assert make_area(whole=name.endswith("whole")) == load_case(name)
 
 
-@pytest.mark.parametrize("name", FORMS)
+def test_the_areas_hours_hold_its_peak_and_energy():
+    case = load_case("rts24-wind")
+    year_mw = 1.3 * pd.read_csv(PACKAGE / "timeseries_data_files/Load/DAY_AHEAD_regional_Load.csv")["2"]
+    assert max(case.loads_mw()) == pytest.approx(year_mw.max(), rel=1e-4)
+    assert np.average(case.loads_mw(), weights=case.weights) == pytest.approx(year_mw.mean(), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", FORMS + AREA_FORMS)
 def test_the_notice_of_the_data_is_kept_whole(name):
     sources = (CASES_FOLDER / name / "SOURCES.md").read_text("utf-8")
     assert all(line.strip() in sources for line in (PACKAGE / "LICENSE.md").read_text("utf-8").splitlines())

@@ -13,7 +13,7 @@ from tests.cases.helpers import ROOT, copy_case, edit
 from tests.pypower_oracle import rerun_in_pypower
 
 # The manual explains these.
-WIDER_GAPS = {"garver6-n-1": 0.05, "ieee24": 0.3, "ieee24-n-1": 0.62}
+WIDER_GAPS = {"garver6-n-1": 0.05, "ieee24": 0.25, "ieee24-n-1": 0.6}
 WITH_VECTORS = [name for name in SLOTS if name.startswith(("ieee6", "ieee118"))]
 
 
@@ -96,5 +96,5 @@ def test_a_bound_passes_to_narrower_modes_only(scratch_data):
 
 def test_the_manual_lists_the_shipped_values():
     rows = CliRunner().invoke(app, ["table"]).output
-    assert rows.count("\n") == len(SLOTS)
+    assert rows.count("\n") == len({slot.load for slot in SLOTS.values()})
     assert rows in (ROOT / "docs" / "reference-solver.md").read_text(encoding="utf-8"), f"paste in:\n{rows}"

@@ -1,1 +1,1 @@
-"""Generates the cases `rts73` and `rts73-whole` from RTS-GMLC: `python -m tools.rts73`."""
+"""Generates the cases `rts73`, `rts24-wind` and their whole forms from RTS-GMLC: `python -m tools.rts73`."""

@@ -1,5 +1,7 @@
 """What a plan may build besides the corridors: farms, gas units and second circuits."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -60,11 +62,11 @@ def gas_units(carbon_usd_per_tonne: float) -> list[Unit]:
     ]
 
 
-def second_circuits(whole: bool) -> list[AcLine]:
+def second_circuits(whole: bool, beside: Collection[str] = REINFORCED_LINES) -> list[AcLine]:
     miles, kv = data.table("branch").set_index("UID")["Length"], data.table("bus").set_index("Bus ID")["BaseKV"]
     circuits = []
     for line in existing.ac_lines():
-        if line.name in REINFORCED_LINES:
+        if line.name in beside:
             usd_per_kva_km_year = LINE_USD_PER_KW_KM_YEAR[f"{kv[int(line.from_bus)]:g} kV"]
             changes = {
                 "name": f"{line.name}-new",

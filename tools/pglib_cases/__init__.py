@@ -1,0 +1,1 @@
+"""Generates the built-in cases that are made from PGLib-OPF networks: `python -m tools.pglib_cases`."""
