@@ -24,7 +24,15 @@ if TYPE_CHECKING:
         resolve,
         run,
     )
-    from gtep_bench.studies import StudyFrames, estimate_study, load_study, report_study, run_study
+    from gtep_bench.studies import (
+        StudyFrames,
+        SuiteProblem,
+        estimate_study,
+        load_study,
+        load_suite,
+        report_study,
+        run_study,
+    )
     from gtep_problem import GTEP, Case, Evaluation, InputWarning, Plan, check_plan, load_case, load_plan, save_case
     from gtep_problem.best_known import BestKnown, best_known
     from gtep_problem.reference import Solution, lower_bound, peak_load_capability, solve
@@ -49,6 +57,7 @@ __all__ = [
     "RunOutcome",
     "Solution",
     "StudyFrames",
+    "SuiteProblem",
     "best_known",
     "check_plan",
     "estimate_study",
@@ -58,6 +67,7 @@ __all__ = [
     "load_plugin",
     "load_plugin_source",
     "load_study",
+    "load_suite",
     "lower_bound",
     "peak_load_capability",
     "register",

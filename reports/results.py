@@ -60,6 +60,7 @@ class AlgorithmInfo:
     """One contender. `label` is what tables show; `name` is the algorithm behind it.
 
     `parameters` were set by the user, and `defaults` hold the values of the rest. `notes` say what is wrong with it.
+    Its runs were made here (`origin` is `run`), or come from the `archive` or an `import`.
     """
 
     label: str
@@ -70,6 +71,7 @@ class AlgorithmInfo:
     notes: Sequence[str] = ()
     is_users: bool = False
     saw_constraints: bool = False
+    origin: str = "run"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,3 +94,5 @@ class StudyResults:
     best_plans: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     missing_runs: int = 0
     best_vector_hashes: dict[tuple[str, str, int], int] = field(default_factory=dict, repr=False)
+    suite: str | None = None
+    instances_left_out: Sequence[str] = ()  # of the suite

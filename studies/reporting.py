@@ -11,6 +11,7 @@ from gtep_bench.reports.comparison.ioh import export_ioh
 from gtep_bench.reports.comparison.terminal import print_summary
 from gtep_bench.reports.statistics.analysis import Analysis, analyse
 from gtep_bench.studies.execution.progress_display import is_notebook, say
+from gtep_bench.studies.storage.export import export_runs
 from gtep_bench.studies.storage.folder import StudyFolder
 from gtep_bench.studies.storage.results import StudyFrames, read_results
 from gtep_problem.errors import InputError
@@ -27,17 +28,23 @@ def report_study(
     *,
     baseline: str | None = None,
     ioh: str | PathLike[str] | None = None,
+    export: str | PathLike[str] | None = None,
     quiet: bool = False,
 ) -> StudyFrames:
     """Do what `gtep report` does, and return the results as data frames."""
-    return report_on(StudyFolder(folder), Console(quiet=quiet), baseline, ioh)
+    return report_on(StudyFolder(folder), Console(quiet=quiet), baseline, ioh, export)
 
 
 def report_on(
-    folder: StudyFolder, console: Console, baseline: str | None = None, ioh: str | PathLike[str] | None = None
+    folder: StudyFolder,
+    console: Console,
+    baseline: str | None = None,
+    ioh: str | PathLike[str] | None = None,
+    export: str | PathLike[str] | None = None,
 ) -> StudyFrames:
     # Before the lock, which would otherwise leave its file in a folder that is no study.
     folder.read_manifest()
+    exported = export_runs(folder, Path(export).expanduser()) if export is not None else None
     with folder.lock_for_report():
         study = folder.read_manifest()
         results = read_results(folder, study)
@@ -47,6 +54,9 @@ def report_on(
     if ioh is not None:
         export_ioh(results, ioh)
         say(console, f"The IOHprofiler data are in {ioh}")
+    if exported:
+        labels, count = ", ".join(each.label for each in exported.algorithms), sum(len(s.runs) for s in exported.series)
+        say(console, f"{export} has the {count:,} runs of {labels}. Others add them with gtep compare --import.")
     return StudyFrames.of(results, folder.path)
 
 

@@ -41,6 +41,8 @@ def _about_runs(analysis: Analysis) -> Iterator[str]:
             counts = runs["algorithm"][affected].value_counts(sort=False)
             who = ", ".join(f"{label}: {count}" for label, count in counts.items())
             yield f"{affected.sum()} of {counted(len(runs), 'run')} {consequence.format(who)}"
+    if imported := [info.label for info in analysis.algorithms if info.origin == "import"]:
+        yield f"The results of {listed(imported)} are as an imported file states them; they were not run here."
     remarks = runs[(runs["status"] == "ok") & (runs["message"] != "")]
     for label, messages in remarks.groupby("algorithm", sort=False)["message"]:
         yield f"{label} finished {counted(len(messages), 'run')} with a warning, such as: {abridged(messages.iloc[0])}"
@@ -100,6 +102,8 @@ def _about_design(comparison: Comparison, analysis: Analysis) -> Iterator[str]:
 
 
 def _about_instances(analysis: Analysis) -> Iterator[str]:
+    if left_out := analysis.results.instances_left_out:
+        yield f"This is a part of the suite {analysis.results.suite}, without {listed(list(left_out))}."
     with_runs = set(analysis.runs["instance"])
     if absent := [info.label for info in analysis.results.instances if info.label not in with_runs]:
         yield f"There are no runs on {'; '.join(absent)}."

@@ -65,11 +65,14 @@ def results_table(comparison: Comparison, analysis: Analysis) -> Table:
         columns["Evaluations"] = (summary["evaluations"], ",.0f")
     columns[f"Conv. evals{FEASIBLE_ONLY}"] = (summary["evaluations_to_convergence"], ",.0f")
     columns[f"Conv. iters{FEASIBLE_ONLY}"] = (summary["iterations_to_convergence"], ",.0f")
-    columns["CPU time (s)"] = (summary["seconds"], three_digits)
+    time_note = " Time: mean of the runs that did not fail."
+    if analysis.has_ready_runs:
+        time_note += " Archived and imported runs are marked in its place, since other machines made them."
+    columns["CPU time (s)"] = (summary["seconds"].where(summary["origin"] == "run", summary["origin"]), three_digits)
     note = (
         "Ordered by mean rank. Best, median and worst are over all runs, infeasible and failed ones last. "
         f"{FEASIBLE_ONLY} Over feasible runs only.{gap_note} Conv.: median evaluations and iterations until a run is "
-        f"within 0.1% of its final cost. Time: mean of the runs that did not fail. {constraints_sentence(analysis)}"
+        f"within 0.1% of its final cost.{time_note} {constraints_sentence(analysis)}"
     ).strip()
     title = f"Annual cost on {comparison.instance.label}, in {unit.name}"
     return by_algorithm(table_name("results", comparison), title, columns, note)

@@ -29,6 +29,8 @@ def ranking_table(friedman: Friedman, analysis: Analysis) -> Table:
         pd.Series(scores, dtype=object),
         "",
     )
+    if analysis.has_ready_runs:
+        columns["Origin"] = (pd.Series({info.label: info.origin for info in analysis.algorithms}), "")
     whose = f"{baseline} against the row's algorithm" if analysis.counts_for_baseline else f"the row against {baseline}"
     note = (
         "On each instance the algorithms are placed by the mean rank of their runs, and equal ones share places. First "

@@ -1,6 +1,6 @@
 """What was compared, and on what: the cases and their notes, the placement, and what each algorithm was given."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -14,6 +14,7 @@ _PLACEMENTS = {
     "mirrored": "mirrored: every variable is flipped within its interval",
     "shuffled": "shuffled: each run shifts and flips every variable's interval at random, alike for all algorithms",
 }
+_ORIGINS = {"run": "were made for this study", "archive": "are the suite's archived ones", "import": "were imported"}
 
 
 def once_each(texts_of: Mapping[str, Iterable[str]]) -> list[str]:
@@ -39,7 +40,18 @@ def setting_sentences(analysis: Analysis) -> list[str]:
         placement = f"The placement is {_PLACEMENTS[next(iter(placements))]}."
     else:
         placement = f"The placements differ. {' '.join(f'{_PLACEMENTS[each].capitalize()}.' for each in placements)}"
-    return [placement, constraints_sentence(analysis) or "Every algorithm saw only the penalised fitness."]
+    seen = constraints_sentence(analysis) or "Every algorithm saw only the penalised fitness."
+    return [placement, seen, *_origin_sentences(analysis)]
+
+
+def _origin_sentences(analysis: Analysis) -> Iterator[str]:
+    for origin, words in _ORIGINS.items():
+        if analysis.has_ready_runs and (
+            labels := [info.label for info in analysis.algorithms if info.origin == origin]
+        ):
+            yield f"The runs of {listed(labels)} {words}."
+    if analysis.has_ready_runs:
+        yield "Final values are exact. Every history is thinned alike, and may show a gain up to 5% late."
 
 
 def constraints_sentence(analysis: Analysis) -> str:

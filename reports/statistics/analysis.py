@@ -106,6 +106,11 @@ class Analysis:
     def algorithms(self) -> list[AlgorithmInfo]:
         return _with_runs(self.results, self.runs)
 
+    @property
+    def has_ready_runs(self) -> bool:
+        """Whether some come from an archive or an import."""
+        return any(info.origin != "run" for info in self.algorithms)
+
 
 def analyse(results: StudyResults, baseline: str | None = None) -> Analysis:
     runs = reported_runs(results)

@@ -41,7 +41,8 @@ def summarise(instance: InstanceInfo, runs: pd.DataFrame) -> pd.DataFrame:
         median_gap_to_encoding_pct=gap_pct(summary["median_usd"], instance.encoding_best_usd),
         median_coverage=summary["runs"].map(interval_coverage),
     )
-    return summary.join(_successes(runs), on="algorithm")
+    origins = runs.groupby("algorithm")["origin"].first()
+    return summary.join(_successes(runs), on="algorithm").join(origins, on="algorithm")
 
 
 def gap_pct(cost_usd: Any, reference_usd: float | None) -> Any:

@@ -18,10 +18,15 @@ from gtep_bench.studies.cli.instance_options import (
     PlacementOption,
 )
 from gtep_bench.studies.definition.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_RUNS, DEFAULT_SEED
+from gtep_problem.errors import InputError
 
 
 def _study(text: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Study")
+
+
+def _suite(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Suite")
 
 
 def _running(text: str, metavar: str | None = None, *names: str) -> Any:
@@ -32,6 +37,11 @@ def compare(
     study_file: Annotated[
         Path | None, typer.Argument(metavar="[STUDY.toml]", help="A study file. Flags override it.")
     ] = None,
+    suite: Annotated[str | None, _suite("Rank your algorithm among a suite's archived runs: standard.", "NAME")] = None,
+    only: Annotated[list[str] | None, _suite("Only these of the suite's instances.", "garver6,...")] = None,
+    verify_archive: Annotated[
+        bool, _suite("Repeat --runs (1) archived runs of each algorithm, and compare.", None, "--verify-archive")
+    ] = False,
     case: CaseOption = None,
     peak_mw: PeakOption = None,
     load_level: LoadLevelOption = None,
@@ -42,10 +52,14 @@ def compare(
     placement: PlacementOption = None,
     mirrored: MirroredOption = False,
     algorithms: Annotated[
-        list[str] | None, _study("Default: the paper's nine, random, and those of the plugins.", "RPO,GWO,...")
+        list[str] | None,
+        _study("Default: the paper's nine and random; with a plugin, its own and all 13.", "RPO,GWO,..."),
     ] = None,
     plugins: Annotated[
         list[Path] | None, _study("A file that registers algorithms. May be repeated.", "FILE.py", "--plugin")
+    ] = None,
+    imports: Annotated[
+        list[Path] | None, _study("Add the runs of gtep report --export. May be repeated.", "FILE", "--import")
     ] = None,
     runs: Annotated[int | None, _study(f"Runs of each algorithm. Default: {DEFAULT_RUNS}.", "N")] = None,
     evaluations: Annotated[int | None, _study(f"The budget of a run. Default: {DEFAULT_EVALUATIONS}.", "N")] = None,
@@ -71,6 +85,21 @@ def compare(
     """Compare algorithms over many runs, and write tables, plots and a report. Give it again to resume."""
     arguments = dict(locals())
     # None leaves a study file's value in force.
-    arguments |= {key: arguments[key] or None for key in ("mirrored", "n_minus_1", "bias_check", "plugins")}
-    arguments["algorithms"] = ",".join(algorithms) if algorithms else None
-    (studies.estimate_study if arguments.pop("dry_run") else studies.run_study)(**arguments)
+    arguments |= {key: arguments[key] or None for key in ("mirrored", "n_minus_1", "bias_check", "plugins", "imports")}
+    arguments |= {key: ",".join(arguments[key] or []) or None for key in ("algorithms", "only")}
+    del arguments["dry_run"], arguments["verify_archive"]
+    if verify_archive:
+        _verify(arguments, dry_run)
+    else:
+        (studies.estimate_study if dry_run else studies.run_study)(**arguments)
+
+
+def _verify(arguments: dict[str, Any], dry_run: bool) -> None:
+    from gtep_bench.studies.execution import verification
+
+    if dry_run:
+        raise InputError("give --verify-archive or --dry-run, not both")
+    # It stores nothing, so the flags for a folder have no effect.
+    keys = {key: value for key, value in arguments.items() if key not in ("out", "replace", "retry_failed")}
+    if not verification.verify_archive(**keys):
+        raise typer.Exit(1)

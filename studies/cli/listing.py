@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from gtep_bench import algorithms
+from gtep_bench.studies.definition.suite import SUITES
 from gtep_problem.cases import BUILT_IN_CASES
 
 PROTOCOLS_FOLDER = Path(__file__).parent.parent / "protocols"
@@ -17,7 +18,7 @@ def list_contents(
         list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Also list this file's algorithms.")
     ] = None,
 ) -> None:
-    """List the built-in cases, the algorithms and the shipped study files."""
+    """List the suites, the built-in cases, the algorithms and the shipped study files."""
     for plugin in plugins or []:
         algorithms.load_plugin(plugin)
     other_cases = ("DIR, FILE.m, FILE.mat, pglib:NAME", "A case folder, a MATPOWER file or a PGLib-OPF network")
@@ -26,6 +27,8 @@ def list_contents(
         ("scipy:NAME", "differential_evolution, dual_annealing, basinhopping, direct or a method of minimize"),
         ("nevergrad:NAME, niapy:NAME", "Any optimizer of these libraries. Needs the libraries extra"),
     ]
+    suites = [(name, f"{suite.description}: {', '.join(suite.instances)}") for name, suite in SUITES.items()]
+    _section("Suites (--suite)", suites)
     _section("Cases (--case)", [*BUILT_IN_CASES.items(), other_cases])
     _section("Algorithms (--algorithms)", [*algorithms.list_algorithms(), *other_algorithms])
     _section("Reference solver (--algorithm of gtep solve and gtep planning)", [("ipopt", "Needs the reference extra")])

@@ -15,6 +15,10 @@ def report(
     ioh: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also export the runs there, in the IOHprofiler format.")
     ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write the runs made here to one small file, such as mine.json.gz."),
+    ] = None,
     drop: Annotated[
         list[str] | None,
         typer.Option(metavar="LABEL", help="Take this algorithm out of the study. Its runs stay on disk."),
@@ -27,4 +31,4 @@ def report(
     study_folder, console = StudyFolder(folder), Console()
     if drop:
         drop_algorithms(study_folder, drop, console)
-    report_on(study_folder, console, baseline, ioh)
+    report_on(study_folder, console, baseline, ioh, export)

@@ -14,6 +14,7 @@ from gtep_bench.algorithms.plugins import reload_if_edited
 from gtep_bench.algorithms.registry import REGISTERED
 from gtep_bench.algorithms.resolution import accepted_parameters, is_users
 from gtep_bench.studies.definition.study import AlgorithmChoice, Study
+from gtep_bench.studies.definition.suite import suite_named
 from gtep_bench.studies.definition.sweeps import settings_of
 from gtep_bench.studies.storage.manifest import AlgorithmEntry, digest
 from gtep_problem.errors import InputError
@@ -29,11 +30,11 @@ class Contender(NamedTuple):
     folder: Path | None  # its plugin's
 
 
-def load_contenders(study: Study) -> dict[str, Contender]:
-    """By label. A study that names no algorithm gets the default ones and those of its plugins."""
+def load_contenders(study: Study, from_archive: bool) -> dict[str, Contender]:
+    """The algorithms that are to run here, by label."""
     contenders: dict[str, Contender] = {}
     with _plugins_loaded(study.plugins) as plugin_names:
-        choices = study.algorithms or [AlgorithmChoice(name=name) for name in (*DEFAULT_ALGORITHMS, *plugin_names)]
+        choices = _choices(study, plugin_names, from_archive)
         for choice in choices:
             reload_if_edited(choice.name)
         for choice in [setting for each in choices for setting in settings_of(each)]:
@@ -46,6 +47,27 @@ def load_contenders(study: Study) -> dict[str, Contender]:
                 )
             contenders[label] = contender
     return contenders
+
+
+def archived_rivals(study: Study) -> list[str]:
+    """Those of its suite's algorithms that the study names, or else all of them."""
+    named = {_archived_name(study, choice) for choice in study.algorithms or []}
+    archived = suite_named(study.suite).algorithms
+    return [name for name in archived if name in named] or list(archived)
+
+
+def _archived_name(study: Study, choice: AlgorithmChoice) -> str | None:
+    name = suite_named(study.suite).archived_name(choice.name)
+    return None if choice.parameters or choice.sweep or choice.label not in (None, name) else name
+
+
+def _choices(study: Study, plugin_names: list[str], from_archive: bool) -> list[AlgorithmChoice]:
+    own = [AlgorithmChoice(name=name) for name in plugin_names]
+    if from_archive:
+        return [choice for choice in study.algorithms or [] if not _archived_name(study, choice)] or own
+    # To beat the paper's nine alone would prove little.
+    rivals = (*algorithms.PAPER_ALGORITHMS, *algorithms.BASELINES) if own else DEFAULT_ALGORITHMS
+    return study.algorithms or [*(AlgorithmChoice(name=name) for name in rivals), *own]
 
 
 @contextmanager

@@ -1,11 +1,14 @@
 """One problem to solve: a case at a load, with the options of the model. Imports nothing heavy."""
 
+import warnings
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
+from gtep_problem.io.messages import InputWarning
 from gtep_problem.options import DC_MODELS, ENCODINGS, HVDC_MODES, choose
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ PLACEMENTS = ("plain", "mirrored", "shuffled")
 _NETWORK_SUFFIXES = (".m", ".mat")
 _PAPER = "the text of the paper (Scientific Reports 2025, doi:10.1038/s41598-025-99875-z)"
 _RTS_GMLC = "RTS-GMLC (DOE/NREL/ALLIANCE), with wind sites, load growth and a carbon price that are our assumptions"
+_GROWN = "with load growth and candidates that are our assumptions"
 _ORIGINS = {
     "ieee6": f"a reconstruction from {_PAPER}, and not its authors' data",
     "ieee118": f"PGLib-OPF's case118_ieee, with candidates reconstructed from {_PAPER}",
@@ -25,6 +29,12 @@ _ORIGINS = {
     "ieee24": "the expansion form of the IEEE Reliability Test System of 1979, with the figures of pyflow-acdc",
     "rts73": _RTS_GMLC,
     "rts73-whole": f"{_RTS_GMLC}, in whole circuits and converters",
+    "rts24-wind": f"one area of {_RTS_GMLC}",
+    "rts24-whole": f"one area of {_RTS_GMLC}, in whole circuits and converters",
+    "island-cables": "PGLib-OPF's case14_ieee as an island and case5_pjm as its mainland, in a scenario of our own",
+    "ieee39-whole": f"PGLib-OPF's case39_epri, {_GROWN}",
+    "ieee57-grown": f"PGLib-OPF's case57_ieee, {_GROWN}",
+    "goc500-grown": f"PGLib-OPF's synthetic case500_goc (Birchfield and others, 2017), {_GROWN}",
 }
 
 
@@ -118,11 +128,15 @@ class Instance:
 
         return load_case(self.case, peak_mw=self.peak_mw, load_level=self.load_level, n_minus_1=self.n_minus_1)
 
-    def problem(self) -> "GTEP":
+    def problem(self, with_advice: bool = True) -> "GTEP":
+        """Advice to use another encoding is of no use where, as in a suite, the encoding is fixed."""
         from gtep_problem import GTEP
 
         case = self.load_case()
-        return GTEP(case, hvdc=self.hvdc, dc_model=self.dc_model, encoding=self.encoding, mirrored=self.mirrored)
+        with nullcontext() if with_advice else warnings.catch_warnings(action="ignore", category=InputWarning):
+            problem = GTEP(case, hvdc=self.hvdc, dc_model=self.dc_model, encoding=self.encoding, mirrored=self.mirrored)
+        problem.notes = problem.notes if with_advice else ()
+        return problem
 
     def _case_name(self) -> str:
         if self.case in BUILT_IN_CASES or self.case.lower().startswith("pglib:"):

@@ -93,6 +93,9 @@ class Study(_Table):
     instances: list[InstanceChoice] = Field(min_length=1)
     algorithms: list[AlgorithmChoice] | None = Field(default=None, min_length=1)
     plugins: list[FileName] = []
+    imports: list[FileName] = []  # files of runs that were made elsewhere
+    suite: str | None = None  # its instances and settings are filled in already
+    only: list[str] = []  # the suite's instances that were asked for by name
     runs: Count = Field(default=DEFAULT_RUNS, le=MAX_RUNS_IN_ALL)
     evaluations: Count | None = Field(default=None, le=MAX_BUDGET)
     iterations: Count | None = Field(default=None, le=MAX_BUDGET)

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from gtep_bench.studies.definition.study import AlgorithmChoice, InstanceChoice, Study
+from gtep_bench.studies.definition.suite_keys import with_suite
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import did_you_mean, quoted, require_known_version
@@ -25,7 +26,8 @@ _KEYS_UNDER = {
 }
 # Overriding one of a pair cancels the other.
 _ALTERNATIVES = ({"evaluations", "iterations"}, {"peak_mw", "load_level"}, {"mirrored", "placement"})
-_AS_THE_FLAG = {"n_1": "n_minus_1"}
+_AS_THE_FLAG = {"n_1": "n_minus_1", "import": "imports"}
+_FILE_LISTS = ("plugins", "imports")
 
 Keys = dict[str, Any]
 
@@ -38,8 +40,9 @@ def read_study(study_file: str | PathLike[str] | None, overrides: Mapping[str, A
         stated = {key: value for key, value in stated.items() if key not in {"instances", "case", *_ALTERNATIVES[1]}}
     if isinstance(given.get("algorithms"), list):
         given["algorithms"] = [_as_stated(entry, stated.get("algorithms", [])) for entry in given["algorithms"]]
-    if isinstance(given.get("plugins"), list):
-        given["plugins"] = stated.get("plugins", []) + given["plugins"]
+    for key in _FILE_LISTS:
+        if isinstance(given.get(key), list):
+            given[key] = stated.get(key, []) + given[key]
     if "instances" in stated and (options := {key: given[key] for key in _INSTANCE_KEYS & given.keys()}):
         stated["instances"] = _with_options(stated["instances"], options)
     return _validated(_overridden(stated, given))
@@ -59,7 +62,7 @@ def _read_file(path: Path) -> Keys:
     for table in (content, *content.get("instances", [])):
         if "case" in table and not _is_a_name(table["case"]):
             table["case"] = _beside(path, table["case"])
-    return content | {"plugins": [_beside(path, plugin) for plugin in content.get("plugins", [])]}
+    return content | {key: [_beside(path, name) for name in content.get(key, [])] for key in _FILE_LISTS}
 
 
 def _is_a_name(case: str) -> bool:
@@ -87,9 +90,10 @@ def _with_keywords(table: Any, path: Path) -> Any:
 def _with_lists(keys: Keys) -> Keys:
     """Spell out the short forms: one entry for a list of one, and a name for a table with only that name."""
     spelled = dict(keys)
-    if isinstance(spelled.get("algorithms"), str):
-        spelled["algorithms"] = [name for name in spelled["algorithms"].split(",") if name.strip()]
-    for key, main_key in (("instances", "case"), ("algorithms", "name"), ("plugins", None)):
+    for key in ("algorithms", "only"):
+        if isinstance(spelled.get(key), str):
+            spelled[key] = [name for name in spelled[key].split(",") if name.strip()]
+    for key, main_key in {"instances": "case", "algorithms": "name", **dict.fromkeys((*_FILE_LISTS, "only"))}.items():
         entries = spelled.get(key)
         if isinstance(entries, str | dict | PathLike):
             entries = [entries]
@@ -125,6 +129,10 @@ def _overridden(keys: Keys, overrides: Keys) -> Keys:
 
 def _validated(keys: Keys, path: Path | None = None) -> Study:
     """An instance's key at the top level holds for every instance that does not state its own."""
+    try:
+        keys = with_suite(keys)
+    except InputError as error:
+        raise InputError(f"{path}: {error}" if path else str(error)) from None
     shared = {key: value for key, value in keys.items() if key in _INSTANCE_KEYS}
     instances = keys.get("instances", [{}])
     if isinstance(instances, list):

@@ -9,7 +9,9 @@ from typing import Any
 from gtep_bench.studies.definition.entered_algorithms import Contender, load_contenders
 from gtep_bench.studies.definition.instance import Instance
 from gtep_bench.studies.definition.study import MAX_RUNS_IN_ALL, Study
+from gtep_bench.studies.execution.ready_runs import find_ready_runs
 from gtep_bench.studies.execution.task import Work
+from gtep_bench.studies.storage.archive import archive_path
 from gtep_bench.studies.storage.manifest import InstanceEntry, Manifest, Series, digest, slug
 from gtep_problem import GTEP, Case
 from gtep_problem.best_known import best_known
@@ -17,29 +19,39 @@ from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.case_folder import save_case
 from gtep_problem.io.limits import require_within
-from gtep_problem.io.messages import quoted
+from gtep_problem.io.messages import quoted, warn
 from gtep_problem.io.text import write_atomically
+
+_ORIGINS = ("archive", "run", "import")
 
 
 @dataclass(frozen=True)
 class PreparedStudy:
-    """`problems` and `contenders` go by label, and `case_copies` by path within the study's folder."""
+    """`problems` and `contenders` go by label, and the copies by path within the study's folder."""
 
     study: Study
     manifest: Manifest
     problems: Mapping[str, GTEP]
     contenders: Mapping[str, Contender]
     case_copies: Mapping[str, Case]
+    runs_file_copies: Mapping[str, bytes]
+
+    @property
+    def own_series(self) -> list[Series]:
+        """Those whose runs are made here."""
+        return [series for series in self.manifest.series if not series.runs_file]
 
     def works(self) -> dict[Series, Work]:
         """What workers need for each series. Compiles the evaluator here, or each of them would."""
         for problem in self.problems.values():
             problem.compile()
         pickled = {label: pickle.dumps(problem) for label, problem in self.problems.items()}
-        return {series: self._work(series, pickled[series.instance]) for series in self.manifest.series}
+        return {series: self._work(series, pickled[series.instance]) for series in self.own_series}
 
     def copy_inputs(self, folder: Path) -> None:
-        """Keep the user's cases and plugins, as they were run, so that the folder alone can repeat the study."""
+        """Keep the user's cases, plugins and files of runs, so that the folder alone can repeat the study."""
+        for path, packed in self.runs_file_copies.items():
+            write_atomically(folder / path, packed)
         for path, case in self.case_copies.items():
             if not (folder / path / "case.toml").is_file():
                 save_case(case, folder / path, overwrite=True)
@@ -65,21 +77,27 @@ class PreparedStudy:
         )
 
 
-def prepare(study: Study) -> PreparedStudy:
-    instances, contenders = _labelled_instances(study), load_contenders(study)
+def prepare(study: Study, from_archive: bool = True) -> PreparedStudy:
+    """Without `from_archive`, a suite's own algorithms are to run here too."""
+    from_archive = from_archive and study.suite is not None
+    instances, contenders = _labelled_instances(study), load_contenders(study, from_archive)
     require_within(MAX_RUNS_IN_ALL, len(instances) * len(contenders) * study.runs, "runs in all", "the study")
-    problems = {label: instance.problem() for label, instance in instances.items()}
+    problems = {label: instance.problem(with_advice=not study.suite) for label, instance in instances.items()}
     entries = [_entry(label, instances[label], problem) for label, problem in problems.items()]
-    algorithms, settings = [contender.entry for contender in contenders.values()], study.settings()
+    own, settings = [contender.entry for contender in contenders.values()], study.settings()
+    ready = find_ready_runs(study, entries, list(contenders), from_archive)
+    series = [Series.of(entry, algorithm, settings, study.runs) for entry in entries for algorithm in own]
     manifest = Manifest(
         settings=settings,
+        suite=study.suite,
         time_limit=study.time_limit,
         instances=entries,
-        algorithms=algorithms,
-        series=[Series.of(entry, algorithm, settings, study.runs) for entry in entries for algorithm in algorithms],
+        # Wins are counted for the first of a user's algorithms, and one that runs here comes before any import.
+        algorithms=sorted([*ready.algorithms.values(), *own], key=lambda each: _ORIGINS.index(each.origin)),
+        series=series + ready.series,
     )
     copies = {entry.case: problems[entry.label].case for entry in entries if entry.case not in BUILT_IN_CASES}
-    return PreparedStudy(study, manifest, problems, contenders, copies)
+    return PreparedStudy(study, manifest, problems, contenders, copies, ready.copies)
 
 
 def _labelled_instances(study: Study) -> dict[str, Instance]:
@@ -90,7 +108,20 @@ def _labelled_instances(study: Study) -> dict[str, Instance]:
         if label in instances:
             raise InputError(f"two instances are called {quoted(label)}; give one a label, or leave it out")
         instances[label] = instance
+    if study.suite:
+        return _archived(study.suite, instances)
     return _with_twins(instances) if study.bias_check else instances
+
+
+def _archived(suite: str, instances: dict[str, Instance]) -> dict[str, Instance]:
+    """An archive grows instance by instance."""
+    archived = {label: instance for label, instance in instances.items() if archive_path(suite, label).is_file()}
+    if lacking := ", ".join(label for label in instances if label not in archived):
+        fault = f"the archive of this release has no runs on {lacking} yet"
+        if not archived:
+            raise InputError(fault)
+        warn(f"{fault}, so the study is without.")
+    return archived
 
 
 def _with_twins(instances: dict[str, Instance]) -> dict[str, Instance]:

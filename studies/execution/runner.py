@@ -45,12 +45,16 @@ def run_study(
     with open_pool(jobs, scheduler) as pool, folder.lock_for_runs(lambda text: say(console, text)):
         study = combined_study(prepared, folder, replace)
         pending = pending_runs(prepared, folder, retry_failed, replace)
-        announce(console, prepared.manifest, len(pending), pool, folder)
+        announce(console, prepared, len(pending), pool, folder)
         if kept := len(study.series) - len(prepared.manifest.series):
             say(console, f"The tables will also show the folder's {kept} other series of runs.")
         with _telling_how_to_resume(folder, console):
             prepared.copy_inputs(folder.path)
             folder.write_manifest(study)
+            if pending and study.suite:
+                from gtep_bench.studies.execution.measurement import measure, total_time
+
+                say(console, total_time(measure(prepared, pending, pool), pool))
             if pending:
                 _run(pending, prepared, pool, folder, console)
             # The workers' memory is better spent on the report.
@@ -61,18 +65,25 @@ def run_study(
             return report_on(folder, console)
 
 
-def announce(console: Console, study: Manifest, pending: int, pool: Pool, folder: StudyFolder) -> None:
-    settings, total = study.settings, sum(series.runs for series in study.series)
+def announce(console: Console, prepared: PreparedStudy, pending: int, pool: Pool, folder: StudyFolder) -> None:
+    study = prepared.manifest
+    settings, total = study.settings, sum(series.runs for series in prepared.own_series)
+    labels = {
+        heading: ", ".join(each.label for each in study.algorithms if each.origin == origin)
+        for origin, heading in (("run", "Algorithms"), ("archive", "Archived"), ("import", "Imported"))
+    }
     limit = f", at most {study.time_limit:g} s" if study.time_limit else ""
     lines = {
+        "Suite": study.suite,
         "Instances": "; ".join(f"{each.label} ({each.n_var:,} variables)" for each in study.instances),
-        "Algorithms": ", ".join(each.label for each in study.algorithms),
+        **labels,
         "Budget": f"{settings.budget} a run{limit}, population {settings.population}, seed {settings.seed}",
-        "Runs": f"{study.series[0].runs:,} each: {total - pending:,} stored, {pending:,} to do"
+        "Runs": f"{study.series[0].runs:,} each"
+        + (f": {total - pending:,} stored, {pending:,} to do" if total else ", and none to do")
         + (f" on {pool.describe()}" if pending else ""),
         "Folder": str(folder.path),
     }
-    say(console, "\n".join(f"{name:<11} {text}" for name, text in lines.items()))
+    say(console, "\n".join(f"{name:<11} {text}" for name, text in lines.items() if text))
 
 
 def _run(

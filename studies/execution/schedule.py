@@ -71,7 +71,7 @@ def pending_runs(prepared: PreparedStudy, folder: StudyFolder, retry_failed: boo
     asked = prepared.manifest
     instances = {each.label: each for each in asked.instances}
     pending = []
-    for series in asked.series:
+    for series in prepared.own_series:
         done = {
             record.run
             for record in folder.read_runs(series)
@@ -91,6 +91,9 @@ def folder_for(study: Manifest, study_file: str | PathLike[str] | None, out: str
     """`out`, or one such as results/ieee6-at-60-mw_20000-evaluations, whose name changes with the settings."""
     if out is not None:
         return StudyFolder(out)
+    if study.suite and not study_file:
+        others = [each.label for each in study.algorithms if each.origin != "archive"]
+        return StudyFolder(Path("results", "_".join(["suite", study.suite, *map(slug, others[:3])])))
     name, settings = Path(study_file).stem if study_file else study.instances[0].label, study.settings
     parts = [slug(name, longest=100), slug(settings.budget.replace(",", ""))]
     parts += [f"population-{settings.population}"] if settings.population != DEFAULT_POPULATION else []

@@ -14,6 +14,7 @@ from gtep_bench.studies.storage import manifest, run_record
 from gtep_bench.studies.storage.manifest import Manifest, Series
 from gtep_bench.studies.storage.repeat import REPEAT_FILE, repeat_file
 from gtep_bench.studies.storage.run_record import RunRecord
+from gtep_bench.studies.storage.runs_file import PackedSeries, RunsFile, read_runs_file
 from gtep_problem import Plan
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import require_known_version, warn
@@ -77,7 +78,7 @@ class StudyFolder:
             (self.path / NOTES_FILE).unlink(missing_ok=True)
 
     def holds_runs_of(self, study: Manifest) -> bool:
-        return any(self._run_files(series) for series in study.series)
+        return any(series.runs_file or self._run_files(series) for series in study.series)
 
     def read_runs(self, series: Series) -> Iterator[RunRecord]:
         """The stored runs in order, without those whose files something else has damaged."""
@@ -91,6 +92,15 @@ class StudyFolder:
                 warn(f"{path} is the file of another run. This one counts as missing.")
             else:
                 yield record
+
+    def read_packed(self, series: Series) -> tuple[RunsFile, PackedSeries]:
+        """For a series that has a `runs_file`."""
+        path = self.path / str(series.runs_file)
+        try:
+            runs_file = read_runs_file(path)
+            return runs_file, runs_file.series[series.position]
+        except (InputError, IndexError):
+            raise InputError(f"{path} is missing or damaged. Give the study's command again to restore it.") from None
 
     def write_run(self, series: Series, record: RunRecord, plan: Plan | None) -> None:
         """The plan comes first: a run counts as stored once its own file is there."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import unicodedata
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
@@ -12,7 +12,7 @@ from gtep_bench.studies.definition.study import Settings
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import quoted
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class InstanceEntry(BaseModel, frozen=True):
@@ -76,12 +76,15 @@ class AlgorithmEntry(BaseModel, frozen=True):
     defaults: dict[str, Any] = {}  # of the parameters that were not given
     is_users: bool = False  # neither shipped nor a library's
     notes: list[str] = []  # what a reader of its results should know
+    # Since format 3.
+    origin: Literal["run", "archive", "import"] = "run"  # of its runs
 
     def identity(self) -> dict[str, Any]:
         """Without `implementation`, which names a plugin's file: the hash covers the library's version."""
         return {
             "algorithm": self.name,
             "parameters": self.parameters,
+            **({} if self.origin == "run" else {"origin": self.origin}),
             "hash of the source code": self.source_hash[:16],
         }
 
@@ -94,6 +97,9 @@ class Series(BaseModel, frozen=True):
     runs: int
     settings_hash: str
     folder: Annotated[str, Field(pattern=r"^runs/[a-z0-9-]+/[a-z0-9-]+$")]
+    # Since format 3. Runs that were made elsewhere are a series in the folder's copy of their file.
+    runs_file: Annotated[str, Field(pattern=r"^inputs/runs-[0-9a-f]+/[a-z0-9-]+\.json\.gz$")] | None = None
+    position: int = Field(default=0, ge=0)
 
     @classmethod
     def of(cls, instance: InstanceEntry, algorithm: AlgorithmEntry, settings: Settings, runs: int) -> "Series":
@@ -106,6 +112,7 @@ class Series(BaseModel, frozen=True):
 class Manifest(BaseModel, frozen=True):
     format_version: int = FORMAT_VERSION
     settings: Settings
+    suite: str | None = None  # since format 3
     baseline: str | None = None
     time_limit: float | None = None
     instances: list[InstanceEntry]
@@ -131,7 +138,8 @@ class Manifest(BaseModel, frozen=True):
 
     def differences(self, stored: "Manifest") -> list[str]:
         """Why the stored runs may not share a table with this study's: empty if they may."""
-        found = _changes(_described(stored.settings), _described(self.settings))
+        found = setting_changes(stored.settings, self.settings)
+        found += _changes({"suite": stored.suite or "none"}, {"suite": self.suite or "none"})
         for old, new in self._changed(stored):
             found += [f"{new.label}: {change}" for change in _changes(old.identity(), new.identity())]
             if isinstance(old, AlgorithmEntry) and old.implementation != new.implementation:
@@ -140,14 +148,18 @@ class Manifest(BaseModel, frozen=True):
 
     def added_to(self, stored: "Manifest") -> "Manifest":
         """The stored study extended by this one. Whatever differs from this one is left out."""
-        if stored.settings != self.settings:
+        if (stored.settings, stored.suite) != (self.settings, self.suite):
             return self
         outdated = [old for old, _ in self._changed(stored)]
         stored = stored.without(
             instances={old.label for old in outdated if isinstance(old, InstanceEntry)},
             algorithms={old.label for old in outdated if isinstance(old, AlgorithmEntry)},
         )
-        series = {(each.instance, each.algorithm): each for each in (*stored.series, *self.series)}
+        series = {(each.instance, each.algorithm): each for each in stored.series}
+        for each in self.series:
+            # The tables show every run that is stored, so those from files must not fall behind.
+            earlier = series.get((each.instance, each.algorithm), each) if each.runs_file else each
+            series[each.instance, each.algorithm] = each.model_copy(update={"runs": max(each.runs, earlier.runs)})
         # Resumed through repeat.toml, a case is read from its copy, which does not say where it came from.
         sources = {each.case: each.source for each in stored.instances if each.case.startswith("inputs/")}
         instances = [
@@ -195,6 +207,10 @@ def slug(label: str, longest: int = 40) -> str:
 
 def _by_label(entries: list[Any]) -> dict[str, Any]:
     return {entry.label: entry for entry in entries}
+
+
+def setting_changes(old: Settings, new: Settings) -> list[str]:
+    return _changes(_described(old), _described(new))
 
 
 def _described(settings: Settings) -> dict[str, Any]:

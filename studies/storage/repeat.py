@@ -6,6 +6,7 @@ import tomli_w
 
 from gtep_bench.studies.definition.instance import Instance
 from gtep_bench.studies.definition.study_file import FORMAT_VERSION
+from gtep_bench.studies.definition.suite import SUITES
 from gtep_bench.studies.storage.manifest import InstanceEntry, Manifest
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.shell import command_line
@@ -15,12 +16,16 @@ REPEAT_FILE = "repeat.toml"
 
 def repeat_file(study: Manifest) -> str:
     """A study file that makes every run of `study` again, with the same seeds."""
+    entered = [each for each in study.algorithms if each.origin != "import"]
+    imported = {each.label for each in study.algorithms} - {each.label for each in entered}
     content = {
         "format_version": FORMAT_VERSION,
+        **_suite_keys(study),
         **_shared_keys(study),
         "plugins": list(dict.fromkeys(each.plugin for each in study.algorithms if each.plugin)),
-        "instances": [{"label": each.label, **_instance_keys(each)} for each in study.instances],
-        "algorithms": [each.model_dump(include={"label", "name", "parameters"}) for each in study.algorithms],
+        "imports": list(dict.fromkeys(each.runs_file for each in study.series if each.algorithm in imported)),
+        "instances": [{"label": each.label, **_instance_keys(each)} for each in study.instances if not study.suite],
+        "algorithms": [each.model_dump(include={"label", "name", "parameters"}) for each in entered],
     }
     return tomli_w.dumps(_without_none(content))
 
@@ -28,11 +33,11 @@ def repeat_file(study: Manifest) -> str:
 def repeat_command(study: Manifest) -> str:
     """One line where flags can say it all, and otherwise the study file in full."""
     first, *others = study.instances
-    keys = _instance_keys(first)
-    flags_suffice = (
-        not others
-        and first.case in BUILT_IN_CASES
-        and all(each.label == each.name and not each.parameters and not each.plugin for each in study.algorithms)
+    keys = {key: ",".join(value) if key == "only" else value for key, value in _suite_keys(study).items() if value}
+    keys = keys or _instance_keys(first)
+    flags_suffice = (study.suite or (not others and first.case in BUILT_IN_CASES)) and all(
+        each.label == each.name and not each.parameters and not each.plugin and each.origin != "import"
+        for each in study.algorithms
     )
     if not flags_suffice:
         return f"gtep compare {REPEAT_FILE}\n\n# {REPEAT_FILE} is in the study's folder:\n\n{repeat_file(study)}"
@@ -42,6 +47,12 @@ def repeat_command(study: Manifest) -> str:
         flag = "--n-1" if key == "n_minus_1" else f"--{key.replace('_', '-')}"
         words += [flag] if value is True else [flag, str(value).removesuffix(".0")]
     return command_line(words)
+
+
+def _suite_keys(study: Manifest) -> dict[str, Any]:
+    labels = [each.label for each in study.instances]
+    is_part = study.suite in SUITES and len(labels) < len(SUITES[study.suite].instances)
+    return {"suite": study.suite, "only": labels if is_part else []}
 
 
 def _shared_keys(study: Manifest) -> dict[str, Any]:

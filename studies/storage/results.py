@@ -2,19 +2,23 @@
 
 import json
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from gtep_bench.reports.results import HISTORY_COLUMNS, RUN_COLUMNS, AlgorithmInfo, InstanceInfo, StudyResults
+from gtep_bench.reports.results import HISTORY_COLUMNS, RUN_COLUMNS, RUN_KEY, AlgorithmInfo, InstanceInfo, StudyResults
 from gtep_bench.reports.statistics.ranking import best_run, reported_runs
 from gtep_bench.reports.statistics.summary import summary_table
 from gtep_bench.studies.definition.instance import Instance
+from gtep_bench.studies.definition.suite import SUITES
 from gtep_bench.studies.storage.folder import StudyFolder, plan_path
-from gtep_bench.studies.storage.manifest import AlgorithmEntry, InstanceEntry, Manifest
+from gtep_bench.studies.storage.manifest import AlgorithmEntry, InstanceEntry, Manifest, Series
 from gtep_bench.studies.storage.repeat import repeat_command
+from gtep_bench.studies.storage.run_record import Result
+from gtep_bench.studies.storage.thinning import thinned
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import warn
@@ -41,41 +45,83 @@ class StudyFrames:
         return f"StudyFrames({len(self.runs)} runs in {self.folder}: see .runs, .summary and .history)"
 
 
+@dataclass(frozen=True)
+class _Stored:
+    """One run, whether made here or not. `columns` are those of runs.csv that `result` does not have."""
+
+    result: Result
+    columns: dict[str, Any]
+    versions: list[tuple[str, str]]
+    vector_hash: int | None = None
+    plan: dict[str, Any] | None = None  # in place of a plan file
+
+
 def read_results(folder: StudyFolder, study: Manifest) -> StudyResults:
-    rows, histories, missing_runs = [], [], 0
-    versions: dict[str, set[str]] = {}
-    vector_hashes, saw_constraints = {}, set()
-    for series in study.series:
-        names = {"instance": series.instance, "algorithm": series.algorithm}
-        stored, steps = set(), []
-        for record in folder.read_runs(series):
-            plan = plan_path(series, record.run) if folder.has_plan(series, record.run) else ""
-            measures = record.outcome.model_dump(include=set(RUN_COLUMNS))
-            rows.append({**names, "run": record.run, "seed": record.seed, "plan": plan, **measures, "origin": "run"})
-            vector_hashes[series.instance, series.algorithm, record.run] = hash(tuple(record.outcome.best_x or ()))
-            steps += [(record.run, *step) for step in record.outcome.history]
-            stored.add(record.run)
-            if record.outcome.saw_constraints:
-                saw_constraints.add(series.algorithm)
-            for library, version in record.outcome.versions.items():
-                versions.setdefault(library, set()).add(version)
-        missing_runs += series.runs - sum(run <= series.runs for run in stored)
-        histories.append(pd.DataFrame(steps, columns=HISTORY_COLUMNS[2:]).astype(_HISTORY_TYPES).assign(**names))
-    if not rows:
+    stored = {series: list(_stored_runs(folder, study, series)) for series in study.series}
+    runs = {
+        (series.instance, series.algorithm, each.columns["run"]): each for series in stored for each in stored[series]
+    }
+    if not runs:
         raise InputError(f"{folder.path} holds no finished run yet")
+    rows = [
+        dict(zip(RUN_KEY, key, strict=True)) | each.result.model_dump(include=set(RUN_COLUMNS)) | each.columns
+        for key, each in runs.items()
+    ]
+    steps = [(*key, *step) for key, each in runs.items() for step in each.result.history]
+    sighted = {algorithm for (_, algorithm, _), each in runs.items() if each.result.saw_constraints}
     results = StudyResults(
         runs=pd.DataFrame(rows, columns=RUN_COLUMNS),
-        history=pd.concat(histories, ignore_index=True)[list(HISTORY_COLUMNS)],
+        history=pd.DataFrame(steps, columns=HISTORY_COLUMNS).astype(_HISTORY_TYPES),
         instances=[_instance_info(entry, study) for entry in study.instances],
-        algorithms=[_algorithm_info(each, each.label in saw_constraints) for each in study.algorithms],
+        algorithms=[_algorithm_info(each, each.label in sighted) for each in study.algorithms],
         settings=_settings(study),
         command=repeat_command(study),
-        versions={library: ", ".join(sorted(seen)) for library, seen in versions.items()},
-        missing_runs=missing_runs,
-        best_vector_hashes=vector_hashes,
+        versions=_versions(runs.values()),
+        missing_runs=sum(
+            series.runs - sum(each.columns["run"] <= series.runs for each in own)
+            for series, own in stored.items()
+            if not series.runs_file
+        ),
+        best_vector_hashes={key: each.vector_hash for key, each in runs.items() if each.vector_hash is not None},
+        suite=study.suite,
+        instances_left_out=_left_out(study),
     )
-    results.best_plans.update(_best_plans(folder, reported_runs(results)))
+    results.best_plans.update(_best_plans(folder, reported_runs(results), runs))
     return results
+
+
+def _stored_runs(folder: StudyFolder, study: Manifest, series: Series) -> Iterator[_Stored]:
+    origin = next(each.origin for each in study.algorithms if each.label == series.algorithm)
+    if series.runs_file:
+        runs_file, packed = folder.read_packed(series)
+        versions = [(f"{name} ({origin})", each) for name, seen in runs_file.versions.items() for each in seen]
+        for run in packed.runs:
+            if run.run <= series.runs:
+                plan = packed.best.model_dump() if packed.best and packed.best.run == run.run else None
+                yield _Stored(
+                    run, {"run": run.run, "seed": run.seed, "plan": "", "origin": origin}, versions, plan=plan
+                )
+        return
+    meets_packed_runs = any(each.runs_file for each in study.series)
+    for record in folder.read_runs(series):
+        outcome, path = record.outcome, plan_path(series, record.run) if folder.has_plan(series, record.run) else ""
+        if meets_packed_runs:  # or its curves would run ahead of theirs
+            outcome = outcome.model_copy(update={"history": thinned(outcome.history)})
+        columns = {"run": record.run, "seed": record.seed, "plan": path, "origin": origin}
+        vector_hash = hash(tuple(outcome.best_x or ()))
+        yield _Stored(outcome.model_copy(update={"best_x": None}), columns, list(outcome.versions.items()), vector_hash)
+
+
+def _versions(runs: Iterable[_Stored]) -> dict[str, str]:
+    seen: dict[str, set[str]] = {}
+    for library, version in dict.fromkeys(pair for each in runs for pair in each.versions):
+        seen.setdefault(library, set()).add(version)
+    return {library: ", ".join(sorted(versions)) for library, versions in seen.items()}
+
+
+def _left_out(study: Manifest) -> list[str]:
+    labels = {each.label for each in study.instances}
+    return [name for name in SUITES[study.suite].instances if name not in labels] if study.suite in SUITES else []
 
 
 def _settings(study: Manifest) -> dict[str, Any]:
@@ -99,6 +145,7 @@ def _algorithm_info(entry: AlgorithmEntry, saw_constraints: bool) -> AlgorithmIn
         # Format 1 stores no `is_users`, but does name a plugin's file.
         is_users=entry.is_users or entry.plugin is not None,
         saw_constraints=saw_constraints,
+        origin=entry.origin,
     )
 
 
@@ -140,10 +187,13 @@ def _kinds(entry: InstanceEntry) -> list[str]:
     return kinds
 
 
-def _best_plans(folder: StudyFolder, runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
+def _best_plans(folder: StudyFolder, runs: pd.DataFrame, stored: dict[Any, _Stored]) -> dict[str, dict[str, Any]]:
     plans = {}
     for label, group in runs.groupby("instance", sort=False):
-        if plan := best_run(group)["plan"]:
+        best = best_run(group)
+        if packed := stored[tuple(best[RUN_KEY])].plan:
+            plans[label] = packed
+        elif plan := best["plan"]:
             try:
                 plans[label] = json.loads(read_text(folder.path / plan))
             except ValueError:

@@ -13,31 +13,44 @@ FORMAT_VERSION = 1
 
 _LIBRARIES = ("gtep-bench", "numpy", "scipy", "numba", "mealpy", "pymoo", "cma")
 
+# The evaluation, annual cost in dollars, violation and feasibility of the best plan so far.
+Step = tuple[int, float | None, float | None, bool]
 
-class Outcome(BaseModel, frozen=True):
-    """How a run ended. One that crashed or timed out has only a status, a message and a time."""
+
+class Result(BaseModel, frozen=True):
+    """What tables show of a run. One that crashed or timed out has only a status and a message."""
 
     status: Literal["ok", "stopped early", "failed", "timed out", "crashed"]
     message: str = ""
-    seconds: float
     evaluations: int = 0
-    evaluations_per_iteration: float | None = None
     feasible: bool = False
     annual_cost_usd: float | None = None
     violation: float | None = None
     evaluations_to_convergence: int | None = None
     iterations_to_convergence: int | None = None
     saw_constraints: bool = False  # and not only the penalised fitness
-    files_read: dict[str, str] = {}  # the digests of the user's files that the run read, by path
-    log: str = Field(default="", exclude=True)  # what it printed, which gets a file of its own
-    versions: dict[str, str] = {}
-    best_x: list[float] | None = None
-    # (evaluation, annual_cost_usd, violation, feasible) of the best plan so far
-    history: list[tuple[int, float | None, float | None, bool]] = []
+    history: list[Step] = []
 
     @property
     def has_failed(self) -> bool:
         return self.status not in ("ok", "stopped early")
+
+    @property
+    def standing(self) -> tuple[int, float]:
+        """Orders runs from the best: feasible ones by cost, then the others by violation, then failed ones."""
+        value = self.annual_cost_usd if self.feasible else self.violation
+        return (2, 0.0) if self.has_failed or value is None else (int(not self.feasible), value)
+
+
+class Outcome(Result, frozen=True):
+    """How a run that was made here ended."""
+
+    seconds: float
+    evaluations_per_iteration: float | None = None
+    files_read: dict[str, str] = {}  # the digests of the user's files that the run read, by path
+    log: str = Field(default="", exclude=True)  # what it printed, which gets a file of its own
+    versions: dict[str, str] = {}
+    best_x: list[float] | None = None
 
 
 class RunRecord(BaseModel, frozen=True):

@@ -1,0 +1,79 @@
+"""From a study's folder to a file of its runs."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from gtep_bench.studies.storage.folder import StudyFolder, plan_path
+from gtep_bench.studies.storage.manifest import Manifest, Series
+from gtep_bench.studies.storage.run_record import RunRecord
+from gtep_bench.studies.storage.runs_file import BestRun, PackedRun, PackedSeries, RunsFile, read_runs_file
+from gtep_bench.studies.storage.thinning import thinned
+from gtep_problem import load_plan
+from gtep_problem.errors import InputError
+
+
+def export_runs(folder: StudyFolder, path: Path) -> RunsFile:
+    """Write the runs that were made in the folder. Archived and imported ones are not its own to pass on."""
+    study = folder.read_manifest()
+    records = {series: stored for series in study.series if (stored := list(folder.read_runs(series)))}
+    if not records:
+        raise InputError(f"no run was made in {folder.path}, so there is nothing to export")
+    _require_replaceable(path)
+    labels = {series.algorithm for series in records}
+    runs_file = RunsFile(
+        settings=study.settings,
+        versions=_versions(record for stored in records.values() for record in stored),
+        algorithms=[each.model_copy(update={"plugin": None}) for each in study.algorithms if each.label in labels],
+        series=[_packed(folder, study, series, stored) for series, stored in records.items()],
+    )
+    runs_file.save(path)
+    return runs_file
+
+
+def _require_replaceable(path: Path) -> None:
+    try:
+        if path.exists():
+            read_runs_file(path)
+    except InputError:
+        raise InputError(f"{path} exists and is no file of runs, so it was left alone; give another name") from None
+
+
+def _versions(records: Iterable[RunRecord]) -> dict[str, list[str]]:
+    versions: dict[str, list[str]] = {}
+    for library, version in sorted({pair for record in records for pair in record.outcome.versions.items()}):
+        versions.setdefault(library, []).append(version)
+    return versions
+
+
+def _packed(folder: StudyFolder, study: Manifest, series: Series, records: list[RunRecord]) -> PackedSeries:
+    instance = next(each for each in study.instances if each.label == series.instance)
+    runs = [
+        PackedRun.model_validate(
+            dict(each.outcome) | {"run": each.run, "seed": each.seed, "history": thinned(each.outcome.history)}
+        )
+        for each in records
+    ]
+    return PackedSeries(
+        instance=instance.label,
+        fingerprint=instance.fingerprint,
+        placement=instance.placement,
+        algorithm=series.algorithm,
+        best=_best(folder, series, records),
+        runs=runs,
+    )
+
+
+def _best(folder: StudyFolder, series: Series, records: list[RunRecord]) -> BestRun | None:
+    with_plans = [each for each in records if not each.outcome.has_failed and folder.has_plan(series, each.run)]
+    if not with_plans:
+        return None
+    best = min(with_plans, key=lambda each: each.outcome.standing)
+    plan = load_plan(folder.path / plan_path(series, best.run))
+    sizes = {name: float(f"{size:.6g}") for name, size in plan.sizes.items() if size > 0}
+    return BestRun(
+        run=best.run,
+        x=best.outcome.best_x or [],
+        sizes=sizes,
+        kinds={name: kind for name, kind in plan.kinds.items() if name in sizes},
+        indicators=plan.indicators,
+    )
