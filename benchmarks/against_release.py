@@ -19,7 +19,8 @@ from statistics import median
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "9c77d0f"
 ROUNDS = 41
-INSTANCES = {"ieee6 at 60 MW": "'ieee6', peak_mw=60", "ieee118 at 120%": "'ieee118', load_level=1.2"}
+# Each with the speed that it should have.
+INSTANCES = (("ieee6 at 60 MW", "'ieee6', peak_mw=60", 1.0), ("ieee118 at 120%", "'ieee118', load_level=1.2", 1.25))
 
 # Each line that it reads starts one short turn.
 EVALUATOR = """
@@ -54,7 +55,7 @@ def turn(process):
     return float(process.stdout.readline())
 
 
-def compare_evaluations(release, name, case):
+def compare_evaluations(release, name, case, target):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with (
         subprocess.Popen(**python_in(release, EVALUATOR.format(case=case)), **pipes) as old,
@@ -66,7 +67,8 @@ def compare_evaluations(release, name, case):
     speed = median(old_s / new_s for old_s, new_s in turns)
     fitness = "the same fitnesses" if is_same else "OTHER FITNESSES"
     print(f"{name}: {old_us:.1f} us then, {new_us:.1f} us now: {speed:.2f} times as fast, with {fitness}")
-    return is_same and speed >= 1
+    print(f"  The target of {target:g} is {'met' if speed >= target else 'MISSED'}.")
+    return is_same and speed >= target
 
 
 def solve_seconds(checkout, scratch):
@@ -97,7 +99,7 @@ def main():
         if options.start_up:
             met = [compare_start_up(release, Path(scratch))]
         else:
-            met = [compare_evaluations(release, *instance) for instance in INSTANCES.items()]
+            met = [compare_evaluations(release, *instance) for instance in INSTANCES]
     sys.exit(not all(met))
 
 

@@ -4,23 +4,15 @@ python benchmarks/outages.py
 """
 
 import sys
-import time
 import warnings
-from statistics import median
 
 import numpy as np
+from timing import side_by_side
 
 from gtep_problem import GTEP, InputWarning, load_case
 
 TARGET = 1.5
-ROUNDS = 9
 N_VECTORS = 30
-
-
-def cpu_seconds(problem, vectors):
-    started = time.process_time()
-    problem.evaluate(vectors)
-    return (time.process_time() - started) / len(vectors)
 
 
 def ratio(name, encoding):
@@ -30,9 +22,7 @@ def ratio(name, encoding):
     # The same plans on both sides. The direct encoding has more variables with outages, and they come last.
     spread = 1.0 if encoding == "adaptive" else 0.1
     vectors = 0.5 + spread * (np.random.default_rng(0).random((N_VECTORS, problems[0].n_var)) - 0.5)
-    turns = [[cpu_seconds(problem, vectors[:, : problem.n_var]) for problem in problems] for _ in range(ROUNDS)]
-    outages_us, ordinary_us = (1e6 * median(seconds) for seconds in zip(*turns, strict=True))
-    result = median(one / other for one, other in turns)
+    outages_us, ordinary_us, result = side_by_side(*((each.evaluate, vectors[:, : each.n_var]) for each in problems))
     k = sum(map(bool, with_outages.outages))
     print(f"{name:10}{encoding:10}{k:>5}{outages_us:>12,.0f}{ordinary_us:>14,.0f}{result:>8.2f}", flush=True)
     return result
