@@ -43,9 +43,10 @@ class PreparedStudy:
 
     def works(self) -> dict[Series, Work]:
         """What workers need for each series. Compiles the evaluator here, or each of them would."""
-        for problem in self.problems.values():
+        problems = {series.instance: self.problems[series.instance] for series in self.own_series}
+        for problem in problems.values():
             problem.compile()
-        pickled = {label: pickle.dumps(problem) for label, problem in self.problems.items()}
+        pickled = {label: pickle.dumps(problem) for label, problem in problems.items()}
         return {series: self._work(series, pickled[series.instance]) for series in self.own_series}
 
     def copy_inputs(self, folder: Path) -> None:
@@ -142,6 +143,7 @@ def _with_twins(instances: dict[str, Instance]) -> dict[str, Instance]:
 def _entry(label: str, instance: Instance, problem: GTEP) -> InstanceEntry:
     case = problem.case
     known = best_known(case, problem.hvdc, problem.dc_model)
+    without = best_known(case, "none", problem.dc_model)
     is_built_in = instance.case in BUILT_IN_CASES
     copy = f"inputs/{slug(case.name)}-{digest(case.name, case.content_hash())[:12]}"
     return InstanceEntry(
@@ -167,6 +169,7 @@ def _entry(label: str, instance: Instance, problem: GTEP) -> InstanceEntry:
         discrete_variables=int(problem.is_discrete.sum()),
         buses=len(case.buses),
         hvdc_candidates=0 if problem.hvdc == "none" else sum(line.status == "candidate" for line in case.dc_lines),
+        hvdc_saving_share=1 - known.annual_cost_usd / without.annual_cost_usd if known and without else None,
         copy_sizes=_copy_sizes(case),
         outage_periods=sum(outage is not None for outage in case.outages),
         best_known_usd=known.annual_cost_usd if known else None,

@@ -44,6 +44,8 @@ class InstanceEntry(BaseModel, frozen=True):
     best_known_is_proven: bool = False
     source: str = ""  # where the case comes from
     notes: list[str] = []  # what an import or N-1 left out or approximated, and advice on the encoding
+    # Since format 3.
+    hvdc_saving_share: float | None = None  # of the best known cost without HVDC
 
     @model_validator(mode="before")
     @classmethod
