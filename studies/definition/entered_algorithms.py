@@ -30,7 +30,7 @@ class Contender(NamedTuple):
     folder: Path | None  # its plugin's
 
 
-def load_contenders(study: Study, from_archive: bool) -> dict[str, Contender]:
+def load_contenders(study: Study, from_archive: bool = False) -> dict[str, Contender]:
     """The algorithms that are to run here, by label."""
     contenders: dict[str, Contender] = {}
     with _plugins_loaded(study.plugins) as plugin_names:

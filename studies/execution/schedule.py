@@ -92,8 +92,9 @@ def folder_for(study: Manifest, study_file: str | PathLike[str] | None, out: str
     if out is not None:
         return StudyFolder(out)
     if study.suite and not study_file:
-        others = [each.label for each in study.algorithms if each.origin != "archive"]
-        return StudyFolder(Path("results", "_".join(["suite", study.suite, *map(slug, others[:3])])))
+        others = [each for each in study.algorithms if each.origin != "archive"]
+        names = ["imported-" * (each.origin == "import") + slug(each.label) for each in others[:3]]
+        return StudyFolder(Path("results", "_".join(["suite", study.suite, *names])))
     name, settings = Path(study_file).stem if study_file else study.instances[0].label, study.settings
     parts = [slug(name, longest=100), slug(settings.budget.replace(",", ""))]
     parts += [f"population-{settings.population}"] if settings.population != DEFAULT_POPULATION else []

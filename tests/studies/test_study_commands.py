@@ -73,9 +73,9 @@ def test_compare_writes_the_folder_and_prints_the_table(gtep, tmp_path):
     assert record["outcome"]["versions"]["numpy"] == version("numpy")
 
 
-def test_without_algorithms_the_nine_random_and_a_plugins_own_run(gtep, tmp_path, no_processes):
+def test_without_algorithms_a_plugin_meets_the_nine_and_every_baseline(gtep, tmp_path, no_processes):
     assert gtep("compare", "--plugin", write_plugin(tmp_path, GATED), *SMALL, "--runs", 1, "--out", "out")[0] == 0
-    assert list(load_study("out").runs["algorithm"]) == [*PAPER_ALGORITHMS, "random", "gated"]
+    assert list(load_study("out").runs["algorithm"]) == [*PAPER_ALGORITHMS, "random", "DE", "CMAES", "epsDE", "gated"]
 
 
 def test_other_settings_get_another_default_folder(gtep, tmp_path, no_processes):

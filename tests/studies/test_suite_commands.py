@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from gtep_bench import BASELINES, PAPER_ALGORITHMS, InputError, load_study, report_study, run_study
+from gtep_bench import InputError, load_study, report_study, run_study
 from gtep_bench.studies.storage import runs_file
 from gtep_bench.studies.storage.archive import archive_path
 from tests.studies.helpers import small_study, write_plugin
@@ -91,11 +91,6 @@ def test_another_setting_of_an_archived_algorithm_needs_a_label_and_runs_here(tm
         run_study(algorithms=[other], **keys)
     runs = run_study(algorithms=[other | {"label": "strict"}, "epsDE"], **keys).runs
     assert dict(zip(runs["algorithm"], runs["origin"], strict=True)) == {"epsDE": "archive", "strict": "run"}
-
-
-def test_a_plugin_meets_the_strong_baselines_by_default(tmp_path, no_processes):
-    runs = small_study(tmp_path / "out", algorithms=None, plugins=write_plugin(tmp_path, WALKER), runs=1).runs
-    assert list(runs["algorithm"]) == [*PAPER_ALGORITHMS, *BASELINES, "mine"]
 
 
 @pytest.fixture
