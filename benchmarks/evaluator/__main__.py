@@ -90,7 +90,7 @@ def main():
     for name in sorted(seconds.keys() - {PEAK}, key=seconds.get):
         print(f"{name:56}{1e6 * seconds[name]:>10,.0f}{fastest_s / seconds[name]:>8.3g}")
     targets = {
-        "a complete evaluation at 2.5 times lightsim2grid's speed": fastest_s / seconds[COMPLETE] >= 2.5,
+        "a complete evaluation at 4 times lightsim2grid's speed": fastest_s / seconds[COMPLETE] >= 4,
         "the power flow at 5 times": fastest_s / seconds[POWER_FLOW] >= 5,
         "vector instructions in the inner loops": report_floor(tables, seconds),
     }

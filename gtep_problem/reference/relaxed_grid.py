@@ -1,4 +1,4 @@
-"""The AC network in one period of the cone relaxation. docs/reference-solver.md derives each constraint."""
+"""The AC network in one period of the cone relaxation. README.md derives each constraint."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""One period of the second-order cone relaxation. docs/reference-solver.md derives each constraint.
+"""One period of the second-order cone relaxation. README.md derives each constraint.
 
 Every limit is widened by the feasibility tolerance, so that the bound covers all that counts as feasible.
 """

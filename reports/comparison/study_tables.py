@@ -33,9 +33,8 @@ def bias_table(check: BiasCheck) -> Table:
         f"run beats a {check.placement} one. p: two-sided rank-sum test on all runs, with Holm's correction over the "
         f"algorithms; {LEVEL}."
     )
-    return by_algorithm(
-        table_name("bias", check.mirrored), f"Bias check on {check.plain.instance.label}", columns, note
-    )
+    title = f"Bias check on {check.plain.instance.label}" + ", shuffled" * (check.placement == "shuffled")
+    return by_algorithm(table_name("bias", check.mirrored), title, columns, note)
 
 
 def incidents_table(analysis: Analysis) -> Table | None:
