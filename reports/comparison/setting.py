@@ -45,13 +45,12 @@ def setting_sentences(analysis: Analysis) -> list[str]:
 
 
 def _origin_sentences(analysis: Analysis) -> Iterator[str]:
+    if not analysis.has_ready_runs:
+        return
     for origin, words in _ORIGINS.items():
-        if analysis.has_ready_runs and (
-            labels := [info.label for info in analysis.algorithms if info.origin == origin]
-        ):
+        if labels := [info.label for info in analysis.algorithms if info.origin == origin]:
             yield f"The runs of {listed(labels)} {words}."
-    if analysis.has_ready_runs:
-        yield "Final values are exact. Every history is thinned alike, and may show a gain up to 5% late."
+    yield "Final values are exact. Every history is thinned alike, and may show a gain up to 5% late."
 
 
 def constraints_sentence(analysis: Analysis) -> str:

@@ -1,11 +1,10 @@
 """From a study's folder to a file of its runs."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from gtep_bench.studies.storage.folder import StudyFolder, plan_path
 from gtep_bench.studies.storage.manifest import Manifest, Series
-from gtep_bench.studies.storage.run_record import RunRecord
+from gtep_bench.studies.storage.run_record import RunRecord, versions_by_library
 from gtep_bench.studies.storage.runs_file import BestRun, PackedRun, PackedSeries, RunsFile, read_runs_file
 from gtep_bench.studies.storage.thinning import thinned
 from gtep_problem import load_plan
@@ -20,9 +19,10 @@ def export_runs(folder: StudyFolder, path: Path) -> RunsFile:
         raise InputError(f"no run was made in {folder.path}, so there is nothing to export")
     _require_replaceable(path)
     labels = {series.algorithm for series in records}
+    seen = {pair for stored in records.values() for record in stored for pair in record.outcome.versions.items()}
     runs_file = RunsFile(
         settings=study.settings,
-        versions=_versions(record for stored in records.values() for record in stored),
+        versions=versions_by_library(sorted(seen)),
         algorithms=[each.model_copy(update={"plugin": None}) for each in study.algorithms if each.label in labels],
         series=[_packed(folder, study, series, stored) for series, stored in records.items()],
     )
@@ -36,13 +36,6 @@ def _require_replaceable(path: Path) -> None:
             read_runs_file(path)
     except InputError:
         raise InputError(f"{path} exists and is no file of runs, so it was left alone; give another name") from None
-
-
-def _versions(records: Iterable[RunRecord]) -> dict[str, list[str]]:
-    versions: dict[str, list[str]] = {}
-    for library, version in sorted({pair for record in records for pair in record.outcome.versions.items()}):
-        versions.setdefault(library, []).append(version)
-    return versions
 
 
 def _packed(folder: StudyFolder, study: Manifest, series: Series, records: list[RunRecord]) -> PackedSeries:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from gtep_bench.studies.definition.suite import SUITES
 from gtep_bench.studies.storage.folder import StudyFolder, plan_path
 from gtep_bench.studies.storage.manifest import AlgorithmEntry, InstanceEntry, Manifest, Series
 from gtep_bench.studies.storage.repeat import repeat_command
-from gtep_bench.studies.storage.run_record import Result
+from gtep_bench.studies.storage.run_record import Result, versions_by_library
 from gtep_bench.studies.storage.thinning import thinned
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
@@ -69,6 +69,7 @@ def read_results(folder: StudyFolder, study: Manifest) -> StudyResults:
     ]
     steps = [(*key, *step) for key, each in runs.items() for step in each.result.history]
     sighted = {algorithm for (_, algorithm, _), each in runs.items() if each.result.saw_constraints}
+    versions = versions_by_library(pair for each in runs.values() for pair in each.versions)
     results = StudyResults(
         runs=pd.DataFrame(rows, columns=RUN_COLUMNS),
         history=pd.DataFrame(steps, columns=HISTORY_COLUMNS).astype(_HISTORY_TYPES),
@@ -76,7 +77,7 @@ def read_results(folder: StudyFolder, study: Manifest) -> StudyResults:
         algorithms=[_algorithm_info(each, each.label in sighted) for each in study.algorithms],
         settings=_settings(study),
         command=repeat_command(study),
-        versions=_versions(runs.values()),
+        versions={library: ", ".join(numbers) for library, numbers in versions.items()},
         missing_runs=sum(
             series.runs - sum(each.columns["run"] <= series.runs for each in own)
             for series, own in stored.items()
@@ -110,13 +111,6 @@ def _stored_runs(folder: StudyFolder, study: Manifest, series: Series) -> Iterat
         columns = {"run": record.run, "seed": record.seed, "plan": path, "origin": origin}
         vector_hash = hash(tuple(outcome.best_x or ()))
         yield _Stored(outcome.model_copy(update={"best_x": None}), columns, list(outcome.versions.items()), vector_hash)
-
-
-def _versions(runs: Iterable[_Stored]) -> dict[str, str]:
-    seen: dict[str, set[str]] = {}
-    for library, version in dict.fromkeys(pair for each in runs for pair in each.versions):
-        seen.setdefault(library, set()).add(version)
-    return {library: ", ".join(sorted(versions)) for library, versions in seen.items()}
 
 
 def _left_out(study: Manifest) -> list[str]:

@@ -1,6 +1,7 @@
 """The file of one finished run."""
 
 import platform
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Literal
@@ -78,3 +79,11 @@ def library_versions() -> dict[str, str]:
         except PackageNotFoundError:
             versions[library] = "not installed"
     return versions
+
+
+def versions_by_library(seen: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """From pairs of library and version: each version once, and the libraries in the order of their first pair."""
+    versions: dict[str, set[str]] = {}
+    for library, number in seen:
+        versions.setdefault(library, set()).add(number)
+    return {library: sorted(numbers) for library, numbers in versions.items()}
