@@ -38,8 +38,8 @@ def test_the_published_suite_is_the_archive_and_the_readme_has_its_ranking():
         assert f"| {label} | {place:.2f} | {firsts} |" in readme
     published = pd.read_csv(folder / "summary.csv").groupby("instance")["best_usd"].min().to_dict()
     archived = {
-        name: min(run.standing for series in read_runs_file(path).series for run in series.runs)[1]
+        name: min(run.standing for series in stored.series for run in series.runs)[1]
         for name in STANDARD.instances
-        if (path := archive_path(STANDARD.name, name)).is_file()
+        for stored in [read_runs_file(archive_path(STANDARD.name, name))]
     }
     assert published == pytest.approx(archived, rel=1e-12)

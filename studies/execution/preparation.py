@@ -11,7 +11,6 @@ from gtep_bench.studies.definition.instance import Instance
 from gtep_bench.studies.definition.study import MAX_RUNS_IN_ALL, Study
 from gtep_bench.studies.execution.ready_runs import find_ready_runs
 from gtep_bench.studies.execution.task import Work
-from gtep_bench.studies.storage.archive import archive_path
 from gtep_bench.studies.storage.manifest import InstanceEntry, Manifest, Series, digest, slug
 from gtep_problem import GTEP, Case
 from gtep_problem.best_known import best_known
@@ -19,7 +18,7 @@ from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.case_folder import save_case
 from gtep_problem.io.limits import require_within
-from gtep_problem.io.messages import quoted, warn
+from gtep_problem.io.messages import quoted
 from gtep_problem.io.text import write_atomically
 
 _ORIGINS = ("archive", "run", "import")
@@ -109,20 +108,7 @@ def _labelled_instances(study: Study) -> dict[str, Instance]:
         if label in instances:
             raise InputError(f"two instances are called {quoted(label)}; give one a label, or leave it out")
         instances[label] = instance
-    if study.suite:
-        return _archived(study.suite, instances)
     return _with_twins(instances) if study.bias_check else instances
-
-
-def _archived(suite: str, instances: dict[str, Instance]) -> dict[str, Instance]:
-    """An archive grows instance by instance."""
-    archived = {label: instance for label, instance in instances.items() if archive_path(suite, label).is_file()}
-    if lacking := ", ".join(label for label in instances if label not in archived):
-        fault = f"the archive of this release has no runs on {lacking} yet"
-        if not archived:
-            raise InputError(fault)
-        warn(f"{fault}, so the study is without.")
-    return archived
 
 
 def _with_twins(instances: dict[str, Instance]) -> dict[str, Instance]:

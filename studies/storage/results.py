@@ -176,7 +176,7 @@ def _kinds(entry: InstanceEntry) -> list[str]:
     ]
     # Format 1 knows only continuous sizes without outages, and does not store the other aspects.
     if entry.buses:
-        hvdc = "HVDC candidates" if entry.hvdc_candidates else "no HVDC candidates"
+        hvdc = "HVDC saving small or unknown" if entry.hvdc_candidates else "no HVDC candidates"
         kinds.append("HVDC saves 5% or more" if (entry.hvdc_saving_share or 0) >= 0.05 else hvdc)
         kinds.append(next(name for most, name in _NETWORK_SIZES if entry.buses <= most))
     return kinds

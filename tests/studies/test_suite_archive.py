@@ -13,8 +13,6 @@ from gtep_bench.studies.storage.runs_file import read_runs_file
 from gtep_bench.studies.storage.thinning import thinned
 from tests.pypower_oracle import rerun_in_pypower
 
-ARCHIVED = [name for name in STANDARD.instances if archive_path("standard", name).is_file()]
-
 
 @pytest.fixture(scope="module")
 def suite():
@@ -25,7 +23,7 @@ def archived(name):
     return read_runs_file(archive_path("standard", name))
 
 
-@pytest.mark.parametrize("name", ARCHIVED)
+@pytest.mark.parametrize("name", STANDARD.instances)
 def test_every_algorithm_has_every_run_at_the_full_budget(suite, name):
     stored = archived(name)
     assert tuple(series.algorithm for series in stored.series) == STANDARD.algorithms
@@ -36,7 +34,7 @@ def test_every_algorithm_has_every_run_at_the_full_budget(suite, name):
         ]
 
 
-@pytest.mark.parametrize("name", ARCHIVED)
+@pytest.mark.parametrize("name", STANDARD.instances)
 def test_each_best_vector_gives_its_result_and_none_beats_the_best_known_plan(suite, name):
     problem, stored = suite[name].problem, archived(name)
     for series in stored.series:
@@ -52,7 +50,7 @@ def test_each_best_vector_gives_its_result_and_none_beats_the_best_known_plan(su
 
 
 def test_the_archive_is_of_the_algorithms_as_they_are():
-    for name in ARCHIVED:
+    for name in STANDARD.instances:
         stored = archived(name)
         if any(
             library_versions()[library] not in stored.versions[library]
