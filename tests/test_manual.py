@@ -37,9 +37,8 @@ def test_the_published_suite_is_the_archive_and_the_readme_has_its_ranking():
     for label, place, firsts in pd.read_csv(folder / "ranking.csv").iloc[:, :3].itertuples(index=False):
         assert f"| {label} | {place:.2f} | {firsts} |" in readme
     published = pd.read_csv(folder / "summary.csv").groupby("instance")["best_usd"].min().to_dict()
-    archived = {
-        name: min(run.standing for series in stored.series for run in series.runs)[1]
-        for name in STANDARD.instances
-        for stored in [read_runs_file(archive_path(STANDARD.name, name))]
-    }
+    archived = {}
+    for name in STANDARD.instances:
+        stored = read_runs_file(archive_path(STANDARD.name, name))
+        _, archived[name] = min(run.standing for series in stored.series for run in series.runs)
     assert published == pytest.approx(archived, rel=1e-12)
