@@ -6,13 +6,13 @@ from gtep_bench.released_imports import hand_over
 from gtep_problem.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from gtep_bench.algorithms.catalogue import BASELINES, PAPER_ALGORITHMS
     from gtep_bench.algorithms.errors import AlgorithmError
-    from gtep_bench.algorithms.objective import Objective
-    from gtep_bench.algorithms.plugins import load_plugin, load_plugin_source
-    from gtep_bench.algorithms.registry import list_algorithms, register
-    from gtep_bench.algorithms.resolution import ResolvedAlgorithm, resolve
-    from gtep_bench.algorithms.running import RunOutcome, run
+    from gtep_bench.algorithms.registry.catalogue import BASELINES, PAPER_ALGORITHMS
+    from gtep_bench.algorithms.registry.entries import list_algorithms, register
+    from gtep_bench.algorithms.registry.plugins import load_plugin, load_plugin_source
+    from gtep_bench.algorithms.registry.resolution import ResolvedAlgorithm, resolve
+    from gtep_bench.algorithms.running.objective import Objective
+    from gtep_bench.algorithms.running.run import RunOutcome, run
     from gtep_bench.algorithms.shipped.crow_search import CrowSearch
     from gtep_bench.algorithms.shipped.rpo import RPO
 else:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import rosen
 
 from gtep_bench.algorithms import run
-from gtep_bench.algorithms.counter import Problem
+from gtep_bench.algorithms.running.counter import Problem
 from gtep_problem import GTEP, load_case
 
 CANDIDATES = ("DE", "mealpy:OriginalSHADE", "mealpy:L_SHADE", "mealpy:JADE", "pymoo:DE")

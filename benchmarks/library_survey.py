@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from gtep_bench.algorithms import AlgorithmError, resolve
 from gtep_bench.algorithms.conformance import TrialProcess, Unfinished
-from gtep_bench.algorithms.resolution import LIBRARIES, adapter_for
+from gtep_bench.algorithms.registry.resolution import LIBRARIES, adapter_for
 from gtep_problem import GTEP, load_case
 
 POPULATION = 80

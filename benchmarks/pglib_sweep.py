@@ -21,10 +21,10 @@ from pypower.idx_bus import BUS_I, PD, VA, VM
 from pypower.idx_gen import GEN_STATUS, PG, QG
 
 from gtep_problem import Case, Plan, check_plan, load_case
-from gtep_problem.io.case_folder import save_case
-from gtep_problem.io.matpower.importer import import_case
-from gtep_problem.io.matpower.pglib import pglib_files
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.cases.writer import save_case
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
+from gtep_problem.io.formats.matpower.pglib import pglib_files
 
 TOLERANCE_PU = 1e-6
 # With P and Q fixed at every bus a second solution can lie close by: 1e-3 is too much on two networks.

@@ -9,7 +9,7 @@ import numpy as np
 from timing import side_by_side
 
 from gtep_bench import GTEP, load_case
-from gtep_bench.algorithms.counter import Counter
+from gtep_bench.algorithms.running.counter import Counter
 
 if __name__ == "__main__":
     problem = GTEP(load_case("ieee6", peak_mw=60))

@@ -17,8 +17,8 @@ import numpy as np
 
 from gtep_problem import GTEP, Case, load_case
 from gtep_problem.case import TABLES
-from gtep_problem.io.case_folder import save_case
-from gtep_problem.io.matpower.importer import import_case
+from gtep_problem.io.cases.writer import save_case
+from gtep_problem.io.converting.importer import import_case
 from gtep_problem.kernel.limits import DIVERGED_PU_PER_BUS
 from gtep_problem.kernel.tables import POWER_FLOW
 

@@ -67,7 +67,7 @@ def _has_submodule(package: ModuleType, name: str) -> bool:
 
 
 class _Submodules(MetaPathFinder, Loader):
-    """Makes `algorithms.registry` another name for `gtep_bench.algorithms.registry`, so that it does not run twice."""
+    """Makes `algorithms.errors` another name for `gtep_bench.algorithms.errors`, so that it does not run twice."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         top, parent = name.partition(".")[0], sys.modules.get(name.rpartition(".")[0])

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from gtep_problem.case import Case
     from gtep_problem.check import check_plan
     from gtep_problem.errors import InputError
-    from gtep_problem.io.case_folder import save_case
+    from gtep_problem.io.cases.writer import save_case
     from gtep_problem.io.load import load_case
     from gtep_problem.io.messages import InputWarning
     from gtep_problem.io.plan_file import load_plan

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 from gtep_problem.errors import InputError
-from gtep_problem.io.text import as_keyword, as_label
+from gtep_problem.io.tables.text import as_keyword, as_label
 
 DAYS_A_YEAR = 365.0
 MAX_COPIES = 1000

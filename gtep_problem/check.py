@@ -20,7 +20,7 @@ from gtep_problem.decisions import Decisions, to_decisions, to_plan
 from gtep_problem.errors import InputError
 from gtep_problem.evaluation.given import hold_voltages, solve_batches, workspace_with_sizes
 from gtep_problem.indicators import indicators, kinds
-from gtep_problem.io.validation import require_valid
+from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.kernel.tables import ANNUAL_COST, VIOLATION
 from gtep_problem.network import Network, build_network
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU

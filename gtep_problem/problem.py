@@ -17,8 +17,8 @@ from gtep_problem.encodings.choice import choose_encoding, compact_notes
 from gtep_problem.encodings.layout import lay_out
 from gtep_problem.errors import InputError
 from gtep_problem.evaluation.workspace import RESULT_COLUMNS, Workspace
+from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.io.messages import warn
-from gtep_problem.io.validation import require_valid
 from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, INVESTMENT, NONE
 from gtep_problem.network import Floats, build_network
 from gtep_problem.plan import Plan

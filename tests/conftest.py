@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import settings
 
-from gtep_bench.algorithms.catalogue import SHIPPED
-from gtep_bench.algorithms.plugins import unload_plugins
-from gtep_bench.algorithms.registry import REGISTERED
+from gtep_bench.algorithms.registry.catalogue import SHIPPED
+from gtep_bench.algorithms.registry.entries import REGISTERED
+from gtep_bench.algorithms.registry.plugins import unload_plugins
 from gtep_bench.studies.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)

@@ -36,13 +36,13 @@ def test_a_star_import_needs_no_extra(tmp_path):
     python(tmp_path, "-c", "import sys; sys.modules['casadi'] = None; from gtep_bench import *; run_study")
 
 
-@pytest.mark.parametrize("first", ["gtep_bench", "algorithms", "algorithms.registry", "studies.cli.main"])
+@pytest.mark.parametrize("first", ["gtep_bench", "algorithms", "algorithms.registry.entries", "studies.cli.main"])
 def test_the_released_imports_run_no_module_twice(tmp_path, first):
     program = f"""
 import {first}
-import sys, algorithms.registry, gtep_bench.algorithms.registry, reports.errors
+import sys, algorithms.errors, gtep_bench.algorithms.errors, reports.errors
 from studies.cli.main import main
-assert algorithms.registry is gtep_bench.algorithms.registry and algorithms.register is gtep_bench.register
+assert algorithms.errors is gtep_bench.algorithms.errors and algorithms.register is gtep_bench.register
 assert main.__module__ == "gtep_bench.studies.cli.main"
 print([module.__name__ for module in sys.modules.values() if module.__name__.partition(".")[0] in {NAMES}])
 """

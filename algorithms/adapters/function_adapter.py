@@ -7,11 +7,11 @@ import numpy as np
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.signatures import EXPECTED
-from gtep_bench.algorithms.counter import Counter
 from gtep_bench.algorithms.errors import AlgorithmError
-from gtep_bench.algorithms.objective import Objective
-from gtep_bench.algorithms.parameters import POPULATION, keyword_defaults
-from gtep_bench.algorithms.registry import Entry
+from gtep_bench.algorithms.registry.entries import Entry
+from gtep_bench.algorithms.registry.parameters import POPULATION, keyword_defaults
+from gtep_bench.algorithms.running.counter import Counter
+from gtep_bench.algorithms.running.objective import Objective
 
 
 def parameter_defaults(entry: Entry) -> dict[str, Any]:

@@ -12,10 +12,10 @@ from mealpy.utils.target import Target
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.bowl import Bowl
-from gtep_bench.algorithms.counter import Counter
 from gtep_bench.algorithms.errors import RunOver
-from gtep_bench.algorithms.parameters import constructor_defaults
-from gtep_bench.algorithms.registry import Entry
+from gtep_bench.algorithms.registry.entries import Entry
+from gtep_bench.algorithms.registry.parameters import constructor_defaults
+from gtep_bench.algorithms.running.counter import Counter
 
 MAX_EPOCHS = 100_000  # mealpy's constructors refuse more
 _EPOCHS_REMEMBERED = 20

@@ -8,8 +8,8 @@ import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer
 
 from gtep_bench.algorithms.adapters import Job
-from gtep_bench.algorithms.counter import Counter
-from gtep_bench.algorithms.registry import Entry
+from gtep_bench.algorithms.registry.entries import Entry
+from gtep_bench.algorithms.running.counter import Counter
 
 
 def library_classes() -> dict[str, str]:

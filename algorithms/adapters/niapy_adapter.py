@@ -12,10 +12,10 @@ from niapy.task import Task
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.bowl import Bowl
-from gtep_bench.algorithms.counter import Counter
 from gtep_bench.algorithms.errors import RunOver
-from gtep_bench.algorithms.parameters import constructor_defaults
-from gtep_bench.algorithms.registry import Entry
+from gtep_bench.algorithms.registry.entries import Entry
+from gtep_bench.algorithms.registry.parameters import constructor_defaults
+from gtep_bench.algorithms.running.counter import Counter
 
 _SIZE = "population_size"
 _REHEARSAL_ITERATIONS = 3

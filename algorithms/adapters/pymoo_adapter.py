@@ -16,9 +16,9 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from gtep_bench.algorithms.adapters import Job
-from gtep_bench.algorithms.counter import Counter
-from gtep_bench.algorithms.parameters import constructor_defaults
-from gtep_bench.algorithms.registry import Entry
+from gtep_bench.algorithms.registry.entries import Entry
+from gtep_bench.algorithms.registry.parameters import constructor_defaults
+from gtep_bench.algorithms.running.counter import Counter
 
 _TYPICAL_ITERATIONS = 1000
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gtep_bench.algorithms.counter import Counter
+from gtep_bench.algorithms.running.counter import Counter
 
 
 def until_the_budget_is_spent(counter: Counter, start: Callable[[int], object]) -> None:

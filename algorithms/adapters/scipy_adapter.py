@@ -9,9 +9,9 @@ from scipy.stats import qmc
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.restarts import until_the_budget_is_spent
-from gtep_bench.algorithms.counter import Counter
-from gtep_bench.algorithms.parameters import keyword_defaults
-from gtep_bench.algorithms.registry import Entry
+from gtep_bench.algorithms.registry.entries import Entry
+from gtep_bench.algorithms.registry.parameters import keyword_defaults
+from gtep_bench.algorithms.running.counter import Counter
 
 # What a user may set. The rest follows from the problem, the budget and the seed.
 _GLOBAL = {

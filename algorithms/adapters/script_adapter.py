@@ -12,13 +12,13 @@ from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.bowl import Bowl
 from gtep_bench.algorithms.adapters.restarts import until_the_budget_is_spent
 from gtep_bench.algorithms.adapters.signatures import EXPECTED, roles_of
-from gtep_bench.algorithms.counter import Counter
 from gtep_bench.algorithms.errors import AlgorithmError, RunOver
-from gtep_bench.algorithms.isolation import seeded
-from gtep_bench.algorithms.objective import Objective
-from gtep_bench.algorithms.parameters import keyword_defaults
-from gtep_bench.algorithms.printed import silenced
-from gtep_bench.algorithms.registry import Entry
+from gtep_bench.algorithms.registry.entries import Entry
+from gtep_bench.algorithms.registry.parameters import keyword_defaults
+from gtep_bench.algorithms.running.counter import Counter
+from gtep_bench.algorithms.running.isolation import seeded
+from gtep_bench.algorithms.running.objective import Objective
+from gtep_bench.algorithms.running.printed import silenced
 
 # No fewer, since scripts like to report on every tenth of their iterations.
 _SHORT_REHEARSAL, _LONG_REHEARSAL = 10, 20

@@ -4,7 +4,7 @@ import cma
 import numpy as np
 
 from gtep_bench.algorithms import register
-from gtep_bench.algorithms.objective import Objective
+from gtep_bench.algorithms.running.objective import Objective
 
 # Above this, a full covariance matrix takes longer to update than to use, and more evaluations to learn than a run has.
 MAX_VARIABLES_FOR_FULL_COVARIANCE = 200

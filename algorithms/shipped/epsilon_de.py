@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gtep_bench.algorithms import register
-from gtep_bench.algorithms.objective import Objective
+from gtep_bench.algorithms.running.objective import Objective
 
 _LEADING_SHARE = 0.1
 _LEARNING_RATE = 0.1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gtep_bench.algorithms import register
-from gtep_bench.algorithms.objective import Objective
+from gtep_bench.algorithms.running.objective import Objective
 
 _BATCH = 64
 

@@ -9,7 +9,7 @@ import typer
 
 from gtep_problem import InputError, Plan, load_plan, reference
 from gtep_problem.best_known.store import SLOTS, Slot
-from gtep_problem.io.text import read_text
+from gtep_problem.io.tables.text import read_text
 
 app = typer.Typer(help="Regenerate and improve the best known results.", add_completion=False, no_args_is_help=True)
 

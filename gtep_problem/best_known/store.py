@@ -8,7 +8,7 @@ from typing import Any
 from gtep_problem import GTEP, Case, InputError, Plan, check_plan, load_case
 from gtep_problem import best_known as shipped
 from gtep_problem.io.plan_file import FORMAT_VERSION
-from gtep_problem.io.text import write_atomically
+from gtep_problem.io.tables.text import write_atomically
 from gtep_problem.reference.verdict import Verdict
 
 # From the fewest candidates to the most: a plan for one mode is a plan for those after it.

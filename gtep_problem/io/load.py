@@ -7,9 +7,9 @@ from pathlib import Path
 from gtep_problem.case import Case
 from gtep_problem.cases import BUILT_IN_CASES, CASES_FOLDER
 from gtep_problem.errors import InputError
-from gtep_problem.io.case_reader import read_case
+from gtep_problem.io.cases.n_minus_1 import with_n_minus_1
+from gtep_problem.io.cases.reader import read_case
 from gtep_problem.io.messages import did_you_mean, quoted, warn
-from gtep_problem.io.n_minus_1 import with_n_minus_1
 
 
 def load_case(
@@ -59,7 +59,7 @@ def find_case_folder(source: str | PathLike[str]) -> Path | None:
 
 
 def _import(source: str | PathLike[str]) -> Case:
-    from gtep_problem.io.matpower.importer import import_case
+    from gtep_problem.io.converting.importer import import_case
 
     imported = import_case(source)
     for note in imported.notes:

@@ -10,7 +10,7 @@ from typing import Any
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import MAX_MAGNITUDE
 from gtep_problem.io.messages import quoted, require_known_version
-from gtep_problem.io.text import as_keyword, as_label, read_text, write_atomically
+from gtep_problem.io.tables.text import as_keyword, as_label, read_text, write_atomically
 from gtep_problem.options import DC_MODELS, HVDC_MODES, choose
 from gtep_problem.plan import Plan
 

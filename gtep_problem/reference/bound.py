@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gtep_problem.case import Case
-from gtep_problem.io.validation import require_valid
+from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.network import build_network
 from gtep_problem.reference import require_extra
 from gtep_problem.reference.candidates import has_whole_candidates
-from gtep_problem.reference.coarse_branching import CoarseBranching
 from gtep_problem.reference.deadline import Deadline, OutOfTime, deadline_for, require_time_limit
-from gtep_problem.reference.outline import outline_of
-from gtep_problem.reference.relaxation import Relaxation
+from gtep_problem.reference.nonlinear.outline import outline_of
+from gtep_problem.reference.relaxation.program import Relaxation
+from gtep_problem.reference.whole.coarse_branching import CoarseBranching
 
 
 class Bound(NamedTuple):
@@ -42,7 +42,7 @@ def prove_bound(case: Case, hvdc: str, dc_model: str, time_limit: float | None) 
     with suppress(OutOfTime):
         if has_whole_candidates(network):
             require_extra("pyscipopt")
-            from gtep_problem.reference.branch_and_cut import BranchAndCut
+            from gtep_problem.reference.whole.branch_and_cut import BranchAndCut
 
             relaxation = Relaxation(network, deadline)
             if all(each.program.cost.any() for each in relaxation.operations):

@@ -10,9 +10,9 @@ from gtep_problem.network import build_network
 from gtep_problem.plan import Plan
 from gtep_problem.reference.candidates import Scope
 from gtep_problem.reference.deadline import Deadline
-from gtep_problem.reference.ipopt import ROUGH
-from gtep_problem.reference.point import plan_of, point_of
-from gtep_problem.reference.program import Goal, Program, Workshop
+from gtep_problem.reference.nonlinear.ipopt import ROUGH
+from gtep_problem.reference.nonlinear.point import plan_of, point_of
+from gtep_problem.reference.nonlinear.program import Goal, Program, Workshop
 
 # The reward for each p.u. of load. It is lowered until no mismatch is worth its price.
 _REWARDS = (1.0, 1e-2, 1e-4)

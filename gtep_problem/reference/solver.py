@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING, Any
 from gtep_problem.best_known import best_known
 from gtep_problem.case import Case
 from gtep_problem.check import check_plan
-from gtep_problem.io.validation import require_valid
+from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.network import build_network
 from gtep_problem.plan import Plan
 from gtep_problem.reference import hybrid_label, require_extra
-from gtep_problem.reference.binding import what_binds
 from gtep_problem.reference.candidates import full_scope, has_whole_candidates
 from gtep_problem.reference.deadline import OutOfTime, deadline_for, require_time_limit
-from gtep_problem.reference.incumbent import Incumbent
-from gtep_problem.reference.outline import outline_of
-from gtep_problem.reference.point import flat_start, plan_of, point_of
-from gtep_problem.reference.search import Search
-from gtep_problem.reference.starts import Starts
+from gtep_problem.reference.nonlinear.binding import what_binds
+from gtep_problem.reference.nonlinear.incumbent import Incumbent
+from gtep_problem.reference.nonlinear.outline import outline_of
+from gtep_problem.reference.nonlinear.point import flat_start, plan_of, point_of
+from gtep_problem.reference.nonlinear.search import Search
+from gtep_problem.reference.nonlinear.starts import Starts
 from gtep_problem.reference.verdict import Verdict
 
 if TYPE_CHECKING:
-    from gtep_problem.reference.whole import Whole
+    from gtep_problem.reference.whole.solver import Whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +91,7 @@ def _method(search: Search, incumbent: Incumbent) -> "Starts | Whole":
     if not has_whole_candidates(search.network):
         return Starts(search, outline_of(search.network))
     require_extra("pyscipopt")
-    from gtep_problem.reference.whole import Whole
+    from gtep_problem.reference.whole.solver import Whole
 
     return Whole(search, incumbent)
 

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from gtep_problem.io.text import write_atomically
+from gtep_problem.io.tables.text import write_atomically
 
 
 class OutputFolder:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gtep_problem.errors import InputError
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.converting.recipe import Recipe
 
 if TYPE_CHECKING:
     from gtep_problem.case import Case
@@ -66,9 +66,9 @@ def import_network(
     same_name.update(wind_buses=_split(wind_buses), pv_buses=_split(pv_buses))
     recipe = Recipe(**same_name, candidates=not no_candidates)
 
-    from gtep_problem.io.case_folder import save_case
-    from gtep_problem.io.matpower.importer import import_case
-    from gtep_problem.io.matpower.sources import describe_import
+    from gtep_problem.io.cases.writer import save_case
+    from gtep_problem.io.converting.importer import import_case
+    from gtep_problem.io.converting.sources import describe_import
 
     imported = import_case(network, recipe)
     save_case(imported.case, out, sources=describe_import(network, recipe, imported), overwrite=force)
@@ -79,9 +79,9 @@ def import_network(
 
 def export_case(source: CaseArgument, out: FolderOption, force: ForceOption = False) -> None:
     """Write a case as a folder of tables with every column: a template for your own."""
-    from gtep_problem.io.case_folder import save_case
+    from gtep_problem.io.cases.writer import save_case
     from gtep_problem.io.load import find_case_folder, load_case
-    from gtep_problem.io.text import read_text
+    from gtep_problem.io.tables.text import read_text
 
     folder = find_case_folder(source)
     if folder is None:
@@ -95,10 +95,10 @@ def export_case(source: CaseArgument, out: FolderOption, force: ForceOption = Fa
 
 def validate(source: CaseArgument, n_minus_1: NMinus1Option = False) -> None:
     """Check a case and list all its faults, each with file, row, column and cause."""
+    from gtep_problem.io.cases.n_minus_1 import with_n_minus_1
+    from gtep_problem.io.cases.validation import find_shortfall
     from gtep_problem.io.load import find_case_folder, load_case
     from gtep_problem.io.messages import refuse_faults
-    from gtep_problem.io.n_minus_1 import with_n_minus_1
-    from gtep_problem.io.validation import find_shortfall
 
     folder = find_case_folder(source)
     case = load_case(folder or source)
@@ -123,10 +123,10 @@ def export_hour(
 ) -> None:
     """Write a plan's built network in one hour as a MATPOWER file, with HVDC as fixed injections."""
     from gtep_problem.check import check_plan
+    from gtep_problem.io.formats.matpower.export import find_period, format_matpower
     from gtep_problem.io.load import load_case
-    from gtep_problem.io.matpower.export import find_period, format_matpower
     from gtep_problem.io.plan_file import load_plan
-    from gtep_problem.io.text import write_atomically
+    from gtep_problem.io.tables.text import write_atomically
 
     if out.is_dir():
         raise InputError(f"{out} is a folder; give a file name such as {out / 'hour.m'}")

@@ -54,7 +54,7 @@ def check(
 
 def _hint(plan: "Plan", case: "Case", n_minus_1: bool) -> str:
     """For a plan that has the periods of the same case with N-1, or without."""
-    from gtep_problem.io.n_minus_1 import with_n_minus_1
+    from gtep_problem.io.cases.n_minus_1 import with_n_minus_1
 
     lengths = {len(values) for series in (plan.unit_mw, plan.voltage_pu) for values in series.values()}
     if len(lengths) != 1 or (n_periods := lengths.pop()) == len(case.weights):

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from gtep_bench import algorithms
-from gtep_bench.algorithms.plugins import reload_if_edited
-from gtep_bench.algorithms.registry import REGISTERED
-from gtep_bench.algorithms.resolution import accepted_parameters, is_users
+from gtep_bench.algorithms.registry.entries import REGISTERED
+from gtep_bench.algorithms.registry.plugins import reload_if_edited
+from gtep_bench.algorithms.registry.resolution import accepted_parameters, is_users
 from gtep_bench.studies.definition.study import AlgorithmChoice, Study
 from gtep_bench.studies.definition.suite import suite_named
 from gtep_bench.studies.definition.sweeps import settings_of

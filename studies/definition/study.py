@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, 
 from gtep_bench.studies.definition.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_RUNS, DEFAULT_SEED
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.io.messages import quoted
-from gtep_problem.io.text import as_label
+from gtep_problem.io.tables.text import as_label
 
 MAX_RUNS_IN_ALL = 1_000_000
 MAX_POPULATION = 10_000

@@ -12,8 +12,8 @@ from gtep_bench.studies.definition.suite_keys import with_suite
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import did_you_mean, quoted, require_known_version
-from gtep_problem.io.text import as_keyword, as_label
-from gtep_problem.io.toml_file import read_toml
+from gtep_problem.io.tables.text import as_keyword, as_label
+from gtep_problem.io.tables.toml_file import read_toml
 
 FORMAT_VERSION = 1
 

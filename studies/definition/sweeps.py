@@ -7,8 +7,8 @@ import math
 from numbers import Real
 from typing import Any
 
-from gtep_bench.algorithms.parameters import POPULATION, spelling
-from gtep_bench.algorithms.resolution import accepted_parameters, entry_for, is_users
+from gtep_bench.algorithms.registry.parameters import POPULATION, spelling
+from gtep_bench.algorithms.registry.resolution import accepted_parameters, entry_for, is_users
 from gtep_bench.studies.definition.study import MAX_LABEL_LENGTH, AlgorithmChoice
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import require_within

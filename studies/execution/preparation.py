@@ -16,10 +16,10 @@ from gtep_problem import GTEP, Case
 from gtep_problem.best_known import best_known
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
-from gtep_problem.io.case_folder import save_case
+from gtep_problem.io.cases.writer import save_case
 from gtep_problem.io.limits import require_within
 from gtep_problem.io.messages import quoted
-from gtep_problem.io.text import write_atomically
+from gtep_problem.io.tables.text import write_atomically
 
 _ORIGINS = ("archive", "run", "import")
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gtep_bench import algorithms
 from gtep_bench.algorithms.errors import describe
-from gtep_bench.algorithms.printed import captured
+from gtep_bench.algorithms.running.printed import captured
 from gtep_bench.studies.execution import files_read
 from gtep_bench.studies.storage.run_record import Outcome, library_versions
 from gtep_problem.plan import Plan

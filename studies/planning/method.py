@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from gtep_bench import algorithms
-from gtep_bench.algorithms.parameters import require_count
+from gtep_bench.algorithms.registry.parameters import require_count
 from gtep_bench.studies.definition.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_SEED
 from gtep_bench.studies.definition.instance import PLACEMENTS
 from gtep_problem import GTEP, Case, InputError, Plan, reference

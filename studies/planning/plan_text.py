@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from gtep_problem import Case, Plan
 from gtep_problem.best_known import best_known
 from gtep_problem.case import AcLine, Element, Substation, Unit
-from gtep_problem.io.islands import connected_groups
+from gtep_problem.io.cases.islands import connected_groups
 from gtep_problem.io.messages import some
 
 _MOST_NAMES = 12

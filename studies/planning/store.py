@@ -13,7 +13,7 @@ from gtep_bench.studies.planning.scope import Point
 from gtep_bench.studies.storage.manifest import digest, slug
 from gtep_problem import InputError, Plan, load_plan, save_case
 from gtep_problem.io.messages import require_known_version, warn
-from gtep_problem.io.text import read_text, write_atomically
+from gtep_problem.io.tables.text import read_text, write_atomically
 
 FORMAT_VERSION = 1
 SOLVED_FOLDER = "solved"

@@ -18,7 +18,7 @@ from gtep_bench.studies.storage.runs_file import PackedSeries, RunsFile, read_ru
 from gtep_problem import Plan
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import require_known_version, warn
-from gtep_problem.io.text import read_text, write_atomically
+from gtep_problem.io.tables.text import read_text, write_atomically
 
 MANIFEST_FILE = "study.json"
 NOTES_FILE = "instance-notes.txt"

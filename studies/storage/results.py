@@ -22,7 +22,7 @@ from gtep_bench.studies.storage.thinning import thinned
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import warn
-from gtep_problem.io.text import read_text
+from gtep_problem.io.tables.text import read_text
 
 _HISTORY_TYPES = {"run": int, "evaluation": int, "annual_cost_usd": float, "violation": float, "feasible": bool}
 _NETWORK_SIZES = ((30, "up to 30 buses"), (299, "31 to 299 buses"), (math.inf, "300 buses or more"))

@@ -17,7 +17,7 @@ from gtep_bench.studies.storage.run_record import Result
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import require_within
 from gtep_problem.io.messages import quoted, require_known_version
-from gtep_problem.io.text import read_bytes, read_text, write_atomically
+from gtep_problem.io.tables.text import read_bytes, read_text, write_atomically
 
 FORMAT_VERSION = 1
 KIND = "gtep-bench runs"

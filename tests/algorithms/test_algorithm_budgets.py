@@ -13,7 +13,7 @@ from mealpy import GWO, Optimizer
 from pymoo.algorithms.soo.nonconvex.nrbo import NRBO
 
 from gtep_bench.algorithms import AlgorithmError, register, run
-from gtep_bench.algorithms.progress import Progress
+from gtep_bench.algorithms.running.progress import Progress
 from tests.algorithms.helpers import SHIPPED, Bowl, mealpy_problem, recorded_run
 
 

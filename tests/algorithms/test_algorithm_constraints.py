@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 from gtep_bench import GTEP, AlgorithmError, load_case, register, resolve, run
-from gtep_bench.algorithms.placement import ShuffledBox
+from gtep_bench.algorithms.running.placement import ShuffledBox
 from gtep_bench.algorithms.shipped.epsilon_de import epsilon_level, is_no_worse
 from tests.algorithms.helpers import Bowl, Recorder, recorded_run
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gtep_bench.algorithms import adapters, own_code, resolve, shipped
+from gtep_bench.algorithms import adapters, resolve, shipped
+from gtep_bench.algorithms.registry import own_code
 from tests.algorithms.helpers import recorded_run
 
 RELEASED = json.loads(Path(__file__).with_name("version1_runs.json").read_text(encoding="utf-8"))

@@ -8,8 +8,8 @@ import pytest
 
 from gtep_problem import InputError, load_case
 from gtep_problem.cases import CASES_FOLDER
-from gtep_problem.io.matpower.importer import import_case
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
 
 ROOT = Path(__file__).parents[2]
 SCENARIOS = ROOT / "examples" / "scenarios"

@@ -12,7 +12,7 @@ from pypower.idx_gen import PG, QG
 
 from gtep_problem import GTEP, Plan, check_plan, load_case
 from gtep_problem.cases import BUILT_IN_CASES, CASES_FOLDER
-from gtep_problem.io.matpower.pglib import pglib_path
+from gtep_problem.io.formats.matpower.pglib import pglib_path
 from tests.cases.helpers import ROOT, SCENARIOS, changed, copy_case, edit, write_network
 from tests.cases.networks import NETWORKS, read_for_pypower
 

@@ -2,7 +2,7 @@ import pytest
 
 from gtep_problem import load_case
 from gtep_problem.io import limits
-from gtep_problem.io.validation import require_valid
+from gtep_problem.io.cases.validation import require_valid
 from tests.cases.helpers import copy_case, edit, faults_of, refusal
 
 ONE_FAULT = [

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from gtep_problem import InputError, load_case
 from gtep_problem.io.messages import InputWarning
-from gtep_problem.io.numerals import decimal_mark, parse_number
-from gtep_problem.io.text import read_text, write_atomically
-from gtep_problem.io.toml_file import read_toml
+from gtep_problem.io.tables.numerals import decimal_mark, parse_number
+from gtep_problem.io.tables.text import read_text, write_atomically
+from gtep_problem.io.tables.toml_file import read_toml
 from tests.cases.helpers import SCENARIOS, copy_case, edit, faults_of, load_without_warnings, refusal
 
 

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from gtep_problem import load_case
-from gtep_problem.io.case_folder import save_case
+from gtep_problem.io.cases.writer import save_case
 from gtep_problem.io.messages import InputWarning
 from tests.cases.helpers import ROOT, copy_case, edit, faults_of, load_without_warnings, refusal
 

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 from scipy.sparse import csr_matrix
 
 from gtep_problem import GTEP, load_case
-from gtep_problem.io.matpower.importer import import_case
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.reference.solver import solve
 from tests.cases.helpers import changed, write_network
 from tests.cases.networks import DC_GRID, NETWORKS, as_text, converter, read_for_pypower

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from matpowercaseframes import CaseFrames
 
 from gtep_problem import InputError
-from gtep_problem.io.matpower.importer import import_case
+from gtep_problem.io.converting.importer import import_case
 from tests.cases.helpers import by_name, changed, import_text, refusal
 from tests.cases.networks import DC_GRID, converter, text_of
 

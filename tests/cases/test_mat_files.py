@@ -10,9 +10,9 @@ from scipy.io import savemat
 from scipy.sparse import eye_array
 
 from gtep_problem import InputError
-from gtep_problem.io.matpower import mat_file
-from gtep_problem.io.matpower.importer import import_case
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
+from gtep_problem.io.formats.matpower import mat_file
 from tests.cases.helpers import refusal
 from tests.cases.networks import NETWORKS, as_text
 

@@ -8,10 +8,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from gtep_problem import InputError
-from gtep_problem.io.matpower import matrices, statements
-from gtep_problem.io.matpower.arithmetic import evaluate
-from gtep_problem.io.matpower.matrices import Calculator, FormulaError
-from gtep_problem.io.matpower.parser import parse_matpower
+from gtep_problem.io.formats.matpower import matrices, statements
+from gtep_problem.io.formats.matpower.arithmetic import evaluate
+from gtep_problem.io.formats.matpower.matrices import Calculator, FormulaError
+from gtep_problem.io.formats.matpower.parser import parse_matpower
 from tests.cases.helpers import refusal, write_network
 
 A = np.array([[1.0, 2, 3], [4, 5, 6]])

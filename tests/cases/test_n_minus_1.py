@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtep_problem import Case, load_case
-from gtep_problem.io.islands import connected_groups
+from gtep_problem.io.cases.islands import connected_groups
+from gtep_problem.io.cases.n_minus_1 import with_n_minus_1
+from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.io.messages import InputWarning
-from gtep_problem.io.n_minus_1 import with_n_minus_1
-from gtep_problem.io.validation import require_valid
 from tests.cases.helpers import ROOT, refusal
 
 

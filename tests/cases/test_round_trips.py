@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gtep_problem import Case, Plan, check_plan, load_case, load_plan
-from gtep_problem.io.case_folder import save_case
-from gtep_problem.io.text import as_label
+from gtep_problem.io.cases.writer import save_case
+from gtep_problem.io.tables.text import as_label
 from tests.cases.helpers import copy_case, edit, load_without_warnings, refusal
 
 VERSION_1 = Path(__file__).parent / "version1"

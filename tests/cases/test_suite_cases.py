@@ -2,7 +2,7 @@ import pytest
 from matpowercaseframes import CaseFrames
 
 from gtep_problem import load_case
-from gtep_problem.io.matpower.pglib import pglib_path
+from gtep_problem.io.formats.matpower.pglib import pglib_path
 from tests.cases.helpers import by_name
 from tools.pglib_cases import grids
 from tools.pglib_cases.island import island

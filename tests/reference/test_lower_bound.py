@@ -13,7 +13,7 @@ from gtep_problem import GTEP, check_plan, load_case
 from gtep_problem.best_known import best_known
 from gtep_problem.options import DC_MODELS, HVDC_MODES
 from gtep_problem.reference import lower_bound, solve
-from gtep_problem.reference.conic import ConicProgram, into_dual_cones, lagrangian_minimum, proven_minimum
+from gtep_problem.reference.relaxation.conic import ConicProgram, into_dual_cones, lagrangian_minimum, proven_minimum
 from tests.reference.helpers import dear_town, random_case, twin
 
 

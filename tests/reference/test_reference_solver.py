@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from gtep_problem import GTEP, check_plan, load_case
-from gtep_problem.io.matpower.importer import import_case
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.reference import lower_bound, peak_load_capability, solve
 from tests.problem.helpers import bus, hvdc_link, line, random_vectors, unit
 from tests.reference.helpers import assert_pypower_agrees, dear_town, twin

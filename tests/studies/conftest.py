@@ -15,7 +15,7 @@ def no_figures(monkeypatch):
 @pytest.fixture
 def no_processes(monkeypatch, no_figures):
     """Make runs in this process, where a test is about what is stored. Gives the list of the tasks that ran."""
-    from gtep_bench.algorithms.plugins import unload_plugins
+    from gtep_bench.algorithms.registry.plugins import unload_plugins
 
     tasks = []
 

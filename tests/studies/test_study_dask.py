@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from gtep_problem import InputError, load_case
-from gtep_problem.io.case_folder import save_case
+from gtep_problem.io.cases.writer import save_case
 from tests.studies.helpers import (
     GATED,
     ROOT,

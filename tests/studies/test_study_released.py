@@ -16,7 +16,7 @@ TESTS = Path(__file__).parents[1]
 def folder(tmp_path, monkeypatch):
     # A library's version is part of the hash.
     versions = json.loads((TESTS / "algorithms" / "version1_runs.json").read_text(encoding="utf-8"))["versions"]
-    monkeypatch.setattr("gtep_bench.algorithms.resolution.version", versions.get)
+    monkeypatch.setattr("gtep_bench.algorithms.registry.resolution.version", versions.get)
     return shutil.copytree(TESTS / "studies" / "version1_resumable", tmp_path / "study")
 
 

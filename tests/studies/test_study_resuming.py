@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 
 from gtep_bench.studies import estimate_study, load_study, run_study
 from gtep_problem import InputError, check_plan, load_case, load_plan
-from gtep_problem.io.case_folder import save_case
+from gtep_problem.io.cases.writer import save_case
 from tests.studies.helpers import numbers, run_files, small_study, write_plugin
 
 pytestmark = pytest.mark.usefixtures("no_processes")

@@ -9,8 +9,8 @@ from types import ModuleType
 import pytest
 
 from gtep_bench import AlgorithmError, InputError, load_plugin, resolve, run, run_study
-from gtep_bench.algorithms.plugins import unload_plugins
-from gtep_bench.algorithms.registry import REGISTERED
+from gtep_bench.algorithms.registry.entries import REGISTERED
+from gtep_bench.algorithms.registry.plugins import unload_plugins
 from tests.algorithms.helpers import Bowl
 from tests.studies.helpers import numbers, small_study
 

@@ -4,8 +4,8 @@ from statistics import fmean
 from typing import Any
 
 from gtep_problem.case import DAYS_A_YEAR, AcLine, Case, Unit
-from gtep_problem.io.matpower.importer import import_case
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
 
 # The hours of the day in each block, from the highest load down.
 BLOCK_HOURS = {"peak": 3, "high": 9, "middle": 5, "low": 7}

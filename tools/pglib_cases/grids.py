@@ -1,8 +1,8 @@
 """Three networks whose load has outgrown them, with the paper's candidates at the paper's prices."""
 
 from gtep_problem.case import Case
-from gtep_problem.io.matpower.importer import import_case
-from gtep_problem.io.matpower.recipe import Recipe
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
 from tools.pglib_cases.common import network, new_unit, second_circuit
 
 _LARGEST_REINFORCED_MVA = 300

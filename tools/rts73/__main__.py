@@ -1,5 +1,5 @@
 from gtep_problem.cases import CASES_FOLDER
-from gtep_problem.io.case_folder import save_case
+from gtep_problem.io.cases.writer import save_case
 from tools.rts73.case import make_case
 from tools.rts73.one_area import make_area
 

@@ -1,0 +1,1 @@
+"""Algorithms by name: what ships, plugins, parameters and the hash of their code."""

@@ -1,0 +1,137 @@
+"""Algorithms by name: shipped, registered by a user's code, or offered by an installed package."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any, NamedTuple, TypeVar
+
+from gtep_bench.algorithms.errors import AlgorithmError, describe, suggest
+from gtep_bench.algorithms.registry.catalogue import SHIPPED
+from gtep_bench.algorithms.user_code.plugin_modules import Plugin
+
+ENTRY_POINT_GROUP = "gtep_bench.algorithms"
+
+Target = TypeVar("Target", bound=Callable[..., Any])
+
+
+class Entry(NamedTuple):
+    name: str
+    target: Any  # the class or function, or a name within a library
+    module: str  # the one that registered it
+    filename: str  # of that module, for messages
+    evaluations_per_member: float | None = None
+    constraints: bool = False
+    plugin: Plugin | None = None
+
+    def surroundings(self) -> AbstractContextManager[None]:
+        """To be entered before any of the target's code runs."""
+        return self.plugin.active() if self.plugin else nullcontext()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A plugin's entry travels as the plugin's text and that of its helpers."""
+        if self.plugin is None:
+            return Entry, tuple(self)
+        receive = import_module(f"{__package__}.plugins").received_entry
+        return receive, (self.name, self.plugin.filename, self.plugin.source, self.plugin.helpers)
+
+
+REGISTERED: dict[str, Entry] = {}
+
+
+def register(
+    name: str, *, evaluations_per_member: float | None = None, constraints: bool = False
+) -> Callable[[Target], Target]:
+    """Decorate an algorithm to run it as `name`: a class of mealpy, pymoo or NiaPy, or a function.
+
+    A function takes `(problem, rng)` or `(objective, lb, ub, dim, population, iterations)`, and then its parameters.
+    `evaluations_per_member` is what one iteration takes for each member of the population. Left out, it is measured
+    or else taken as 1. With `constraints`, a pymoo class gets the cost as F and the constraints as G.
+    """
+    if not isinstance(name, str):
+        raise AlgorithmError('register needs a name: write @register("mine")')
+    if not name or name != name.strip() or not name.isprintable() or "," in name or ":" in name:
+        raise AlgorithmError(f"{name!r} cannot name an algorithm: use no comma, no colon and no space at either end")
+    if evaluations_per_member is not None and not evaluations_per_member > 0:
+        raise AlgorithmError(f"{name}: evaluations_per_member must be above 0, not {evaluations_per_member}")
+    caller = sys._getframe(1).f_globals
+    module = caller.get("__name__", "__main__")
+
+    def decorate(target: Target) -> Target:
+        if not callable(target):
+            raise AlgorithmError(f"{name}: register takes a class or a function, not a {type(target).__name__} object")
+        entry = Entry(name, target, module, caller.get("__file__", module), evaluations_per_member, bool(constraints))
+        _require_free(entry)
+        REGISTERED[name.casefold()] = entry
+        return target
+
+    return decorate
+
+
+def list_algorithms() -> list[tuple[str, str]]:
+    """The name and description of each shipped, installed and registered algorithm."""
+    listed = {key: (shipped.name, shipped.description) for key, shipped in SHIPPED.items()}
+    for key, entry in REGISTERED.items():
+        summary = inspect.cleandoc(entry.target.__doc__ or "").partition("\n")[0]
+        listed.setdefault(key, (entry.name, summary or f"From {entry.filename}"))
+    for point in entry_points(group=ENTRY_POINT_GROUP):
+        listed.setdefault(point.name.casefold(), (point.name, f"From {_package_of(point)}"))
+    return list(listed.values())
+
+
+def find(name: str) -> Entry:
+    """The entry for `name` in any letter case, imported if need be."""
+    key = name.casefold()
+    if key in SHIPPED:
+        import_module(_shipped_module(key))
+    for point in entry_points(group=ENTRY_POINT_GROUP):
+        if point.name.casefold() == key:
+            _load_entry_point(point)
+    if key not in REGISTERED:
+        names = [known for known, _ in list_algorithms()]
+        raise AlgorithmError(
+            f"Unknown algorithm {name!r}.{suggest(name, names)} Choose from {', '.join(names)}, "
+            "mealpy:NAME, pymoo:NAME, nevergrad:NAME, niapy:NAME and scipy:NAME, or load your own as a plugin."
+        )
+    return REGISTERED[key]
+
+
+def _shipped_module(key: str) -> str:
+    return f"gtep_bench.algorithms.shipped.{SHIPPED[key].module}"
+
+
+def _package_of(point: EntryPoint) -> str:
+    return f"the package {point.dist.name if point.dist else point.module}"
+
+
+def _require_free(entry: Entry) -> None:
+    key = entry.name.casefold()
+    if key in SHIPPED and entry.module != _shipped_module(key):
+        raise AlgorithmError(f"{entry.filename} cannot register {entry.name!r}: {SHIPPED[key].name} is built in")
+    earlier = REGISTERED.get(key)
+    if earlier is not None and _definition(earlier) != _definition(entry):
+        raise AlgorithmError(f"{entry.filename} cannot register {entry.name!r}: {earlier.filename} already has")
+
+
+def _definition(entry: Entry) -> tuple[str, object]:
+    """Equal when a notebook cell or a reloaded module defines the same thing again, which is no clash."""
+    target = getattr(entry.target, "func", entry.target)  # of a functools.partial
+    return entry.filename, getattr(target, "__qualname__", type(target).__qualname__)
+
+
+def _load_entry_point(point: EntryPoint) -> None:
+    """An entry point names the algorithm itself, or a module that registers it."""
+    try:
+        target = point.load()
+    except (Exception, SystemExit) as error:
+        raise AlgorithmError(f"{point.name} from {_package_of(point)} does not load: {describe(error)}") from error
+    earlier = REGISTERED.get(point.name.casefold())
+    if inspect.ismodule(target):
+        if earlier is None or earlier.module.partition(".")[0] != point.module.partition(".")[0]:
+            raise AlgorithmError(f"{_package_of(point)} offers {point.name!r}, but {point.module} does not register it")
+    elif earlier is None or earlier.target is not target:
+        entry = Entry(point.name, target, point.module, _package_of(point))
+        _require_free(entry)
+        REGISTERED[point.name.casefold()] = entry

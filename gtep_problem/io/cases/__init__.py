@@ -1,0 +1,1 @@
+"""Our own case format: reading, checking and writing it."""

@@ -1,0 +1,1 @@
+"""From a network that a reader of `formats` gives, in MATPOWER's tables, to a case."""

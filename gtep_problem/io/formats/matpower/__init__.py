@@ -1,0 +1,1 @@
+"""MATPOWER files: a network's tables in, and a plan's built network out."""

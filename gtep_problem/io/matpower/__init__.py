@@ -1,1 +1,0 @@
-"""MATPOWER files: a network in, with candidates added; a plan's built network out."""

@@ -1,0 +1,1 @@
+"""Users' files as text and cells, however they were saved."""

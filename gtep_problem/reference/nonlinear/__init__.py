@@ -1,0 +1,1 @@
+"""The nonlinear program for IPOPT, and the search over the candidates that it carries."""

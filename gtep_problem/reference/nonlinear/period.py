@@ -1,0 +1,228 @@
+"""One period of the model, (12)-(26), as CasADi expressions over the existing elements and some chosen candidates.
+
+An output is written as size x a point of the unit disc, so that no constraint becomes singular as a size nears zero.
+"""
+
+import casadi as ca
+import numpy as np
+
+from gtep_problem.decisions import candidate_flags, split_sizes
+from gtep_problem.network import Assets, Flags, Floats, Indices, Lines, Network
+from gtep_problem.reference.candidates import Scope, first_positions, has_twin, max_sizes_pu
+from gtep_problem.reference.nonlinear.service import Service, holds_angle, line_service
+from gtep_problem.reference.symbols import Blocks, add_up, end_flows, pick
+
+MISMATCHES = ("p lacking", "p surplus", "q lacking", "q surplus")
+
+
+class PeriodModel:
+    """`shared` holds what all periods have in common: the chosen candidates' sizes, then the load level."""
+
+    def __init__(self, network: Network, scope: Scope, chosen: Flags) -> None:
+        self.network = network
+        self.variables, self.constraints, self.data = (Blocks(network.n_periods) for _ in range(3))
+        self.shared = ca.SX.sym("shared", int(chosen.sum()) + 1)
+
+        existing_pu = np.where(candidate_flags(network), 0.0, max_sizes_pu(network))
+        in_use = split_sizes(network, chosen | (existing_pu > 0))
+        self._ac_lines, self._units, self._dc_lines, self._substations = map(np.flatnonzero, in_use)
+        self._sizes = add_up(pick(self.shared, np.arange(chosen.sum())), np.flatnonzero(chosen), len(chosen))
+        self._sizes += ca.DM(finite_scale(existing_pu))
+        least_pu, most_pu = (split_sizes(network, each * chosen) for each in (scope.least_pu, scope.most_pu))
+        self._ac_service = line_service(network.ac_lines, least_pu[0], most_pu[0])
+        self._dc_service = line_service(network.dc_lines, least_pu[2], most_pu[2])
+
+        self._add_buses()
+        self._add_ac_lines()
+        self.fuel_usd = self._add_units() * self._given("hours", network.cost_hours[None])
+        self._add_substations(self._add_dc_lines())
+        self.mismatch_pu = self._add_balance()
+
+    def _size(self, kind: int, elements: Indices) -> ca.SX:
+        return pick(self._sizes, first_positions(self.network)[kind] + elements)
+
+    def _given(self, name: str, table: Floats, depends_on_scope: Flags | bool = False) -> ca.SX:
+        """A column of [row, period] data. Only the rows that may change become parameters."""
+        changes = (table != table[:, :1]).any(axis=1) | depends_on_scope
+        rows = np.flatnonzero(changes)
+        symbols = self.data.new(name, rows, table[rows], table[rows])
+        return add_up(symbols, rows, len(table)) + ca.DM(table[:, 0] * ~changes)
+
+    def _in_service(self, kind: int, lines: Lines, used: Indices, service: Service) -> ca.SX:
+        """The share of each line's rating."""
+        built = self._size(kind, used) / ca.DM(finite_scale(lines.rating_pu[used]))
+        may_be_lost = np.isin(used, lines.lost)
+        kept, taken = (
+            self._given("kept", service.kept[used], may_be_lost),
+            self._given("taken", service.taken[used], may_be_lost),
+        )
+        return built * kept - taken
+
+    def _add_box(self, name: str, assets: Assets, used: Indices, output: ca.SX, low: Floats, high: Floats) -> None:
+        """A continuous candidate's limits do not scale with its size. `_share_bounds` has the other limits."""
+        rating, is_continuous = assets.rating_pu[used], (assets.is_candidate & ~assets.is_whole)[used]
+        low, high = (
+            np.where((limit[used] != 0) & (abs(limit[used]) < rating), limit[used], none)
+            for limit, none in ((low, -np.inf), (high, np.inf))
+        )
+        boxed = np.flatnonzero(is_continuous & (np.isfinite(low) | np.isfinite(high)))
+        self.constraints.add(name, used[boxed], pick(output, boxed), low[boxed], high[boxed])
+
+    def _inject(self, bus: Indices, p: ca.SX, q: ca.SX) -> None:
+        self._net_p += add_up(p, bus, len(self.network.buses))
+        self._net_q += add_up(q, bus, len(self.network.buses))
+
+    def _add_buses(self) -> None:
+        """(19), (20), the loads and the shunts."""
+        network, buses = self.network, self.network.buses
+        every_bus, v_min, v_max = np.arange(len(buses)), buses.v_min_pu.copy(), buses.v_max_pu.copy()
+        if network.case.reference_voltage_pu is not None:
+            v_min[network.reference_bus] = v_max[network.reference_bus] = network.case.reference_voltage_pu
+        max_angle = np.where(holds_angle(network, self._ac_service.may_carry), 0.0, np.inf)
+        self._v = self.variables.new("voltage", every_bus, v_min, v_max)
+        self._angle = self.variables.new("angle", every_bus, -max_angle, max_angle)
+        load = self.shared[-1] * pick(self._given("load", network.load_shapes), buses.shape)
+        self._net_p = -load * ca.DM(buses.peak_p_pu) - self._v**2 * ca.DM(buses.shunt_pu.real)
+        self._net_q = -load * ca.DM(buses.peak_q_pu) + self._v**2 * ca.DM(buses.shunt_pu.imag)
+
+    def _add_ac_lines(self) -> None:
+        """(16), (17), (21). Flow and limit both scale with the size, so the limit is that of the full circuit."""
+        lines, used = self.network.ac_lines, self._ac_lines
+        ends = lines.from_bus[used], lines.to_bus[used]
+        v_from, v_to = (pick(self._v, end) for end in ends)
+        angle = pick(self._angle, ends[0]) - pick(self._angle, ends[1])
+        products = v_from**2, v_to**2, v_from * v_to * ca.cos(angle), v_from * v_to * ca.sin(angle)
+        share = self._in_service(0, lines, used, self._ac_service)
+        may_bind = (np.isfinite(lines.rating_pu)[:, None] & ~has_twin(self.network))[used]
+        limited, has_limit = np.flatnonzero(may_bind.any(axis=1)), may_bind & self._ac_service.may_carry[used]
+        fading = ca.SX.ones(len(limited))
+        if fades := np.flatnonzero(lines.is_whole[used[limited]]).tolist():
+            part = pick(share, limited[fades])
+            fading[fades] = (
+                part / (part + self._given("slack", self._ac_service.slack[used[limited[fades]]], True))
+            ) ** 2
+        flows = end_flows(lines.admittance_pu[used], *products)
+        for name, end, (p, q) in zip(("AC line from", "AC line to"), ends, flows, strict=True):
+            self._inject(end, -share * p, -share * q)
+            loading = fading * pick(p**2 + q**2, limited) / ca.DM(lines.rating_pu[used[limited]] ** 2)
+            self.constraints.add(name, used[limited], loading, -np.inf, np.where(has_limit[limited], 1, np.inf))
+
+    def _add_units(self) -> ca.SX:
+        """(25), (26) and the box limits. Returns the fuel cost."""
+        units, used = self.network.units, self._units
+        size, rating = self._size(1, used), units.rating_pu[used]
+        radius = np.where(np.isfinite(rating), 1.0, np.inf)[:, None]
+        has_profile, profile = units.has_profile[used, None], units.profile[used]
+        follows = has_profile & ~units.is_curtailable[used, None]
+        q_room = np.where(follows, np.sqrt(1 - profile**2), radius)
+        p_room = np.where(has_profile, profile * follows, -radius), np.where(has_profile, profile, radius)
+        shares = []
+        for name, low, high, least, most in (
+            ("unit p", units.p_min_pu, units.p_max_pu, *p_room),
+            ("unit q", units.q_min_pu, units.q_max_pu, -q_room, q_room),
+        ):
+            shares.append(self.variables.new(name, used, *_share_bounds(units, used, low, high, least, most)))
+            self._add_box(f"{name} box", units, used, size * shares[-1], low, high)
+        p, q = (size * share for share in shares)
+        self._inject(units.bus[used], p, q)
+        circled = np.flatnonzero(np.isfinite(rating) & ~follows[:, 0])
+        self.constraints.add("unit circle", used[circled], pick(shares[0] ** 2 + shares[1] ** 2, circled), -np.inf, 1)
+        # The copies that are built share the output, which gives the marginal cost of all copies at that loading.
+        is_whole = units.is_whole[used]
+        like_all = p * ca.DM(1.0 * ~is_whole) + shares[0] * ca.DM(np.where(is_whole, rating, 0.0))
+        price = ca.DM(units.fuel_usd_per_pu_h[used]) + ca.DM(units.fuel_usd_per_pu2_h[used]) * like_all
+        return ca.dot(price, p) + units.no_load_usd_per_h.sum()
+
+    def _add_dc_lines(self) -> ca.SX:
+        """(18), (22). Returns the net power into the lines at each substation."""
+        lines, scales = self.network.dc_lines, has_scaled_resistance(self.network)[self._dc_lines]
+        into_lines = ca.SX(len(self.network.substations), 1)
+        for used, add in ((self._dc_lines[scales], self._add_scaled_dc), (self._dc_lines[~scales], self._add_plain_dc)):
+            ends = np.concatenate([lines.from_substation[used], lines.to_substation[used]])
+            into_lines += add_up(ca.vertcat(*add(used)), ends, len(self.network.substations))
+        return into_lines
+
+    def _add_scaled_dc(self, used: Indices) -> tuple[ca.SX, ca.SX]:
+        """The power into each end of lines whose conductance grows with the share in service."""
+        lines, may_carry = self.network.dc_lines, self._dc_service.may_carry[used]
+        size = self._in_service(2, lines, used, self._dc_service) * ca.DM(lines.rating_pu[used])
+        room = may_carry.astype(np.float64)
+        bounds = _share_bounds(lines, used, lines.p_min_pu, lines.p_max_pu, -room, room)
+        loading = self.variables.new("DC loading", used, *bounds)
+        self._add_box("DC line box", lines, used, size * loading, lines.p_min_pu, lines.p_max_pu)
+        resistance = ca.DM(lines.resistance_pu[used])
+        drop = loading * resistance * ca.DM(lines.rating_pu[used])
+        if self.network.dc_model == "tied":
+            v_from, v_to = pick(self._v, lines.from_bus[used]), pick(self._v, lines.to_bus[used])
+            law, leeway = v_from * (v_from - v_to) - drop, np.where(may_carry, 0.0, np.inf)
+            self.constraints.add("DC line law", used, law / ca.sqrt(resistance), -leeway, leeway)
+            back = -loading * v_to / v_from
+        else:
+            back = loading * (drop - 1)
+        self.constraints.add("DC loading to", used, back, -np.inf, 1)
+        return size * loading, size * back
+
+    def _add_plain_dc(self, used: Indices) -> tuple[ca.SX, ca.SX]:
+        """The power into each end of regulated lines without copies."""
+        lines, size, may_carry = self.network.dc_lines, self._size(2, used), self._dc_service.may_carry[used]
+        limits = (np.where(may_carry, limit[used, None], 0.0) for limit in (lines.p_min_pu, lines.p_max_pu))
+        sent = self.variables.new("DC sent", used, *limits)
+        returned = ca.DM(lines.resistance_pu[used]) * sent**2 - sent
+        self.constraints.add("DC line from", used, sent - size, -np.inf, 0)
+        self.constraints.add("DC line to", used, returned - size, -np.inf, 0)
+        return sent, returned
+
+    def _add_substations(self, into_lines: ca.SX) -> None:
+        """(14), (15), (23), (24). To draw and deliver at once would burn power: `Program` can rule that out."""
+        stations, lines, used = self.network.substations, self.network.dc_lines, self._substations
+        terminals = np.union1d(lines.from_substation[self._dc_lines], lines.to_substation[self._dc_lines])
+        is_converter = np.isin(used, terminals)
+        drawn = self.variables.new("drawn", used, 0, np.where(is_converter, np.inf, 0.0))
+        delivered = self.variables.new("delivered", used, 0, np.where(is_converter, np.inf, 0.0))
+        self.burning = ca.dot(drawn, delivered / ca.DM(stations.rating_pu[used]))
+        size, efficiency = self._size(3, used), ca.DM(stations.efficiency[used])
+        has_q = self.network.hvdc == "full"
+        p_room = self.variables.new("substation p", used, 0 if has_q else 1, is_converter | (not has_q))
+        q_limits, q_room = (stations.q_min_pu, stations.q_max_pu), np.full((len(used), 1), float(has_q))
+        q = self.variables.new("substation q", used, *_share_bounds(stations, used, *q_limits, -q_room, q_room))
+        self._add_box("substation q box", stations, used, size * q, *q_limits)
+        converters = np.flatnonzero(is_converter)
+        self.constraints.add(
+            "substation", used[converters], pick(drawn + delivered - size * p_room, converters), -np.inf, 0
+        )
+        if has_q:
+            self.constraints.add("substation circle", used[converters], pick(p_room**2 + q**2, converters), -np.inf, 1)
+        self._inject(stations.bus[used], delivered - drawn, size * q)
+        converted = add_up(drawn * efficiency - delivered / efficiency, used, len(stations))
+        self.constraints.add("DC balance", terminals, pick(into_lines - converted, terminals), 0, 0)
+
+    def _add_balance(self) -> ca.SX:
+        """(12), (13), with a mismatch at a high price: any choice of candidates then has a solution, and prices."""
+        every_bus = np.arange(len(self.network.buses))
+        p_lacking, p_surplus, q_lacking, q_surplus = (
+            self.variables.new(name, every_bus, 0, np.inf) for name in MISMATCHES
+        )
+        self.constraints.add("p balance", every_bus, p_surplus - p_lacking - self._net_p, 0, 0)
+        self.constraints.add("q balance", every_bus, q_surplus - q_lacking - self._net_q, 0, 0)
+        return ca.sum1(p_lacking + p_surplus + q_lacking + q_surplus)
+
+
+def finite_scale(size_pu: Floats) -> Floats:
+    """What a share multiplies: the size, or 1 p.u. for an element without a limit."""
+    return np.where(np.isfinite(size_pu), size_pu, 1.0)
+
+
+def has_scaled_resistance(network: Network) -> Flags:
+    """For each DC line: is its resistance divided by the share in service?"""
+    return (network.dc_lines.copies > 0) | (network.dc_model == "tied")
+
+
+def _share_bounds(
+    assets: Assets, used: Indices, low: Floats, high: Floats, least: Floats, most: Floats
+) -> list[Floats]:
+    """Narrow [least, most], the bounds on output / size. Of a continuous candidate's limits, only a 0 is one."""
+    is_continuous, scale = (assets.is_candidate & ~assets.is_whole)[used], finite_scale(assets.rating_pu[used])
+    return [
+        np.clip(np.where(is_continuous & (limit[used] != 0), none, limit[used] / scale)[:, None], least, most)
+        for limit, none in ((low, -np.inf), (high, np.inf))
+    ]

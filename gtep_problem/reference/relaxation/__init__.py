@@ -1,0 +1,1 @@
+"""The cone relaxation, which gives the lower bound. ../README.md derives it."""

@@ -1,0 +1,1 @@
+"""Whole equipment: branching on the copies."""
