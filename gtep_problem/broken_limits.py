@@ -103,8 +103,8 @@ def stated_excesses(network: Network, decisions: Decisions) -> list[Excesses]:
         off_pu = np.abs(decisions.voltage_pu[reference] - network.case.reference_voltage_pu)
         name = f"bus {network.case.reference_bus}"
         excesses.append(Excesses("voltage off the fixed reference", [name], "p.u.", off_pu, periods))
-    if network.hvdc != "full":
-        limit = f"reactive power, which HVDC mode {network.hvdc} rules out, off zero"
+    if network.options.hvdc != "full":
+        limit = f"reactive power, which HVDC mode {network.options.hvdc} rules out, off zero"
         excesses.append(Excesses(limit, network.substations.names, "Mvar", np.abs(decisions.substation_q_pu), periods))
     return excesses
 

@@ -23,7 +23,7 @@ from gtep_problem.indicators import indicators, kinds
 from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.kernel.tables import ANNUAL_COST, VIOLATION
 from gtep_problem.network import Network, build_network
-from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
+from gtep_problem.options import FEASIBILITY_TOLERANCE_PU, Options
 from gtep_problem.plan import Plan
 
 
@@ -46,7 +46,7 @@ def check_plan(plan: Plan, case: Case, hvdc: str | None = None, dc_model: str | 
     """
     require_valid(case)
     case = case.with_peak(plan.peak_load_mw)
-    network = build_network(case, hvdc or plan.hvdc or "full", dc_model or plan.dc_model or "regulated")
+    network = build_network(case, Options(hvdc or plan.hvdc or "full", dc_model or plan.dc_model or "regulated"))
     as_written = to_decisions(network, plan)
     stated = _with_starting_point(network, with_allowed_sizes(network, as_written))
     workspace = workspace_with_sizes(network, stated)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtep_problem.errors import InputError
+from gtep_problem.kinds import PerKind
 from gtep_problem.network import Flags, Floats, Network
 from gtep_problem.plan import Plan, Series
 
@@ -33,9 +34,9 @@ def candidate_flags(network: Network) -> Flags:
     return np.concatenate([assets.is_candidate for assets in network.assets])
 
 
-def split_sizes(network: Network, size_pu: NDArray[Any]) -> list[NDArray[Any]]:
-    """The sizes, or any other value for each element, of AC lines, units, DC lines and substations."""
-    return np.split(size_pu, np.cumsum([len(assets) for assets in network.assets])[:-1])
+def split_sizes(network: Network, size_pu: NDArray[Any]) -> PerKind[NDArray[Any]]:
+    """The sizes, or any other value for each element, by kind."""
+    return PerKind(*np.split(size_pu, np.cumsum([len(assets) for assets in network.assets])[:-1]))
 
 
 def to_plan(network: Network, decisions: Decisions) -> Plan:
@@ -54,8 +55,7 @@ def to_plan(network: Network, decisions: Decisions) -> Plan:
         angle_deg=_named(network.buses.names, np.degrees(decisions.angle_rad)),
         case=case.name,
         case_hash=case.content_hash(),
-        hvdc=network.hvdc,
-        dc_model=network.dc_model,
+        **network.options.as_keywords(),
     )
 
 

@@ -10,7 +10,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gtep_problem.case import Case, Element
-from gtep_problem.options import DC_MODELS, HVDC_MODES, choose
+from gtep_problem.kinds import PerKind
+from gtep_problem.options import Options
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -119,8 +120,7 @@ class Buses:
 @dataclass(frozen=True)
 class Network:
     case: Case
-    hvdc: str
-    dc_model: str
+    options: Options
     buses: Buses
     ac_lines: AcLines
     dc_lines: DcLines
@@ -172,24 +172,22 @@ class Network:
         return np.asarray((self.sure_areas == self.sure_areas[:, [self.reference_bus]]).all(axis=0))
 
     @property
-    def assets(self) -> tuple[Assets, Assets, Assets, Assets]:
-        """The kinds of element, in the order of a vector of sizes."""
-        return self.ac_lines, self.units, self.dc_lines, self.substations
+    def assets(self) -> PerKind[Assets]:
+        return PerKind(self.ac_lines, self.units, self.dc_lines, self.substations)
 
 
-def build_network(case: Case, hvdc: str = "full", dc_model: str = "regulated") -> Network:
-    hvdc = choose("hvdc", hvdc, HVDC_MODES)
+def build_network(case: Case, options: Options | None = None) -> Network:
+    options = options or Options()
     index = {bus.bus: position for position, bus in enumerate(case.buses)}
     budgets = case.budget_usd
     shapes = list(dict.fromkeys(["load", *(bus.profile or "load" for bus in case.buses)]))
     return Network(
         case=case,
-        hvdc=hvdc,
-        dc_model=choose("dc_model", dc_model, DC_MODELS),
+        options=options,
         buses=_buses(case, shapes),
         ac_lines=_ac_lines(case, index),
-        dc_lines=_dc_lines(case, index, hvdc != "none"),
-        substations=_substations(case, index, hvdc != "none"),
+        dc_lines=_dc_lines(case, index, options.hvdc != "none"),
+        substations=_substations(case, index, options.hvdc != "none"),
         units=_units(case, index),
         reference_bus=index[case.reference_bus],
         load_shapes=np.array([case.profiles[name] for name in shapes], dtype=np.float64),

@@ -21,6 +21,7 @@ from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.io.messages import warn
 from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, INVESTMENT, NONE
 from gtep_problem.network import Floats, build_network
+from gtep_problem.options import Options
 from gtep_problem.plan import Plan
 
 if TYPE_CHECKING:
@@ -68,8 +69,8 @@ class GTEP:
             warn(note)
 
     def _set_up(self, case: Case, hvdc: str, dc_model: str, encoding: str | None, mirrored: bool) -> None:
-        network = self._network = build_network(case, hvdc, dc_model)
-        self.case, self.hvdc, self.dc_model = case, network.hvdc, network.dc_model
+        network = self._network = build_network(case, Options(hvdc, dc_model))
+        self.case, self.hvdc, self.dc_model = case, network.options.hvdc, network.options.dc_model
         self.encoding, self.mirrored = choose_encoding(network, encoding), bool(mirrored)
         self.notes = compact_notes(network) if self.encoding == "compact" else ()
         self._tables, self._bus_rows, self.variable_names, self.levels = lay_out(network, self.encoding)

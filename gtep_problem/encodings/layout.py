@@ -113,7 +113,7 @@ def _rules(
     network: Network, tables: Tables, bus_rows: Indices, genes: _GeneList, link_genes: list[list[str]]
 ) -> _GeneList:
     """The genes of an encoding that runs each period by rules."""
-    system, tied, gives_q = tables.system, network.dc_model == "tied", network.hvdc == "full"
+    system, tied, gives_q = tables.system, network.options.dc_model == "tied", network.options.hvdc == "full"
     system["holds_reference_v"], system["max_shift"] = system["reference_v"] > 0, _MAX_SETPOINT_SHIFT_PU
     for name, line in zip(network.ac_lines.names, tables.ac_lines, strict=True):
         genes.add_element(name, line, [])
@@ -150,9 +150,9 @@ def _direct(network: Network, tables: Tables, bus_rows: Indices) -> _GeneList:
         unit["is_dispatched"] = is_free and (unit["profile_start"] == NONE or unit["is_curtailable"])
         genes.add_element(name, unit, hourly("Q", is_free) + hourly("P", unit["is_dispatched"]))
     for name, line in zip(network.dc_lines.names, tables.dc_lines, strict=True):
-        genes.add_element(name, line, hourly("P", network.dc_model == "regulated" and line["max_size"] > 0))
+        genes.add_element(name, line, hourly("P", network.options.dc_model == "regulated" and line["max_size"] > 0))
     for name, station in zip(network.substations.names, tables.substations, strict=True):
-        genes.add_element(name, station, hourly("Q", network.hvdc == "full"))
+        genes.add_element(name, station, hourly("Q", network.options.hvdc == "full"))
     system["reference_v_gene"] = genes.add("reference", hourly("voltage", network.case.reference_voltage_pu is None))
     # The first release balanced only the reference bus's area, and its vectors keep their fitness.
     if default_encoding(network) == "adaptive":
@@ -175,7 +175,7 @@ def _prepare_other_areas(network: Network, tables: Tables, bus_rows: Indices) ->
     rank = np.argsort(np.argsort(merit, kind="stable"))
     fill(tables.anchors, "rank", rank[np.argsort(bus_rows)])
     tables.units["balances"][list(unit_at.values())] = True
-    tables.substations["balances"] = network.hvdc == "full"
+    tables.substations["balances"] = network.options.hvdc == "full"
     by_rank = np.argsort(-rank)
     heads = {bus for area in network.sure_areas for bus in by_rank[np.unique(area[by_rank], return_index=True)[1]]}
     return sorted(heads - {network.reference_bus})

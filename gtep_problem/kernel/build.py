@@ -18,7 +18,7 @@ _MAX_SINGLE_STIFFNESS_PU = 2e5
 def sufficient_bits(network: Network) -> int:
     """The precision that the Jacobian needs. It only steers Newton's method: mismatches are always in double."""
     stiffness_pu = len(network.buses) * np.abs(network.ac_lines.admittance_pu).max(initial=0.0)
-    return 32 if stiffness_pu < _MAX_SINGLE_STIFFNESS_PU and network.dc_model != "tied" else 64
+    return 32 if stiffness_pu < _MAX_SINGLE_STIFFNESS_PU and network.options.dc_model != "tied" else 64
 
 
 def build_tables(
@@ -29,7 +29,7 @@ def build_tables(
     A dispatch `by_price` needs blocks for the DC lines, as tied ones do, and starts each batch afresh.
     """
     n_buses = len(network.buses)
-    couples_dc = by_price or network.dc_model == "tied"
+    couples_dc = by_price or network.options.dc_model == "tied"
     coupled = (network.ac_lines, network.dc_lines) if couples_dc else (network.ac_lines,)
     edges = [edge for lines in coupled for edge in _ends(lines, np.arange(n_buses))]
     pattern = Pattern(n_buses, edges, network.reference_bus)
@@ -84,8 +84,8 @@ def _system(network: Network) -> Table:
     return new_table(
         rows.SYSTEM,
         1,
-        tied=network.dc_model == "tied",
-        substations_give_q=network.hvdc == "full",
+        tied=network.options.dc_model == "tied",
+        substations_give_q=network.options.hvdc == "full",
         holds_reference_v=True,
         reference_v=network.case.reference_voltage_pu or 0.0,
         shares_loss=True,

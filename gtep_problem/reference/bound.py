@@ -8,6 +8,7 @@ import numpy as np
 from gtep_problem.case import Case
 from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.network import build_network
+from gtep_problem.options import Options
 from gtep_problem.reference import require_extra
 from gtep_problem.reference.candidates import has_whole_candidates
 from gtep_problem.reference.deadline import Deadline, OutOfTime, deadline_for, require_time_limit
@@ -34,7 +35,7 @@ def lower_bound(
 def prove_bound(case: Case, hvdc: str, dc_model: str, time_limit: float | None) -> Bound:
     require_time_limit(time_limit)
     require_valid(case)
-    network = build_network(case, hvdc, dc_model)
+    network = build_network(case, Options(hvdc, dc_model))
     deadline, outline, bounds_usd = deadline_for(network, time_limit), outline_of(network), [-np.inf]
     if deadline.seconds_left < np.inf:
         # A program that is cut short proves little, so a small one goes first.

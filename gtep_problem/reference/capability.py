@@ -7,6 +7,7 @@ import numpy as np
 from gtep_problem.case import Case
 from gtep_problem.check import check_plan
 from gtep_problem.network import build_network
+from gtep_problem.options import Options
 from gtep_problem.plan import Plan
 from gtep_problem.reference.candidates import Scope
 from gtep_problem.reference.deadline import Deadline
@@ -25,7 +26,7 @@ def peak_load_capability(plan: Plan, case: Case) -> Plan | None:
     """
     given = check_plan(plan, case)
     case = case.with_peak(plan.peak_load_mw)
-    network = build_network(case, given.plan.hvdc or "full", given.plan.dc_model or "regulated")
+    network = build_network(case, Options(given.plan.hvdc or "full", given.plan.dc_model or "regulated"))
     network = replace(network, annual_budget_usd=np.full(3, np.inf))  # the money is spent
     point, found = point_of(network, given.plan), [given]
     size_pu, load_pu = point.size_pu, np.abs(network.buses.peak_p_pu).sum()

@@ -12,6 +12,7 @@ from gtep_problem.case import Case
 from gtep_problem.check import check_plan
 from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.network import build_network
+from gtep_problem.options import Options
 from gtep_problem.plan import Plan
 from gtep_problem.reference import hybrid_label, require_extra
 from gtep_problem.reference.candidates import full_scope, has_whole_candidates
@@ -61,7 +62,7 @@ def solve(
     """
     require_time_limit(time_limit)
     require_valid(case)
-    network = build_network(case, hvdc, dc_model)
+    network = build_network(case, Options(hvdc, dc_model))
     incumbent, given = Incumbent(network), None
     if start is not None:
         given = check_plan(replace(start, peak_load_mw=case.peak_load_mw), case, hvdc, dc_model)

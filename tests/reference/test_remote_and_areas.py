@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from gtep_bench.algorithms import run
 from gtep_problem import GTEP, InputError, Plan, check_plan, load_case
 from gtep_problem.network import build_network
+from gtep_problem.options import Options
 from gtep_problem.reference import lower_bound, peak_load_capability, solve
 from gtep_problem.reference.deadline import Deadline
 from gtep_problem.reference.nonlinear.outline import outline_of
@@ -45,7 +46,7 @@ def test_no_other_route_ends_more_than_a_little_cheaper(seed, hvdc):
     case = remote_case(seed)
     solution, problem = solve(case, hvdc=hvdc), GTEP(case, hvdc=hvdc)
     searched = problem.plan(run("DE", problem, seed=seed, population=30, evaluations=3000).best_x)
-    network = build_network(case, hvdc)
+    network = build_network(case, Options(hvdc))
     relaxation = Relaxation(network, Deadline())
     sizes_pu = relaxation.steps.sizes_pu(relaxation.solve(Deadline()).built)
     names = [name for assets in network.assets for name in assets.names]

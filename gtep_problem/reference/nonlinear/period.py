@@ -152,7 +152,7 @@ class PeriodModel:
         self._add_box("DC line box", lines, used, size * loading, lines.p_min_pu, lines.p_max_pu)
         resistance = ca.DM(lines.resistance_pu[used])
         drop = loading * resistance * ca.DM(lines.rating_pu[used])
-        if self.network.dc_model == "tied":
+        if self.network.options.dc_model == "tied":
             v_from, v_to = pick(self._v, lines.from_bus[used]), pick(self._v, lines.to_bus[used])
             law, leeway = v_from * (v_from - v_to) - drop, np.where(may_carry, 0.0, np.inf)
             self.constraints.add("DC line law", used, law / ca.sqrt(resistance), -leeway, leeway)
@@ -181,7 +181,7 @@ class PeriodModel:
         delivered = self.variables.new("delivered", used, 0, np.where(is_converter, np.inf, 0.0))
         self.burning = ca.dot(drawn, delivered / ca.DM(stations.rating_pu[used]))
         size, efficiency = self._size(3, used), ca.DM(stations.efficiency[used])
-        has_q = self.network.hvdc == "full"
+        has_q = self.network.options.hvdc == "full"
         p_room = self.variables.new("substation p", used, 0 if has_q else 1, is_converter | (not has_q))
         q_limits, q_room = (stations.q_min_pu, stations.q_max_pu), np.full((len(used), 1), float(has_q))
         q = self.variables.new("substation q", used, *_share_bounds(stations, used, *q_limits, -q_room, q_room))
@@ -214,7 +214,7 @@ def finite_scale(size_pu: Floats) -> Floats:
 
 def has_scaled_resistance(network: Network) -> Flags:
     """For each DC line: is its resistance divided by the share in service?"""
-    return (network.dc_lines.copies > 0) | (network.dc_model == "tied")
+    return (network.dc_lines.copies > 0) | (network.options.dc_model == "tied")
 
 
 def _share_bounds(

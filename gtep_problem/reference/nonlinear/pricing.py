@@ -80,7 +80,7 @@ class _Market:
     def _q_income(self) -> Floats:
         stations = self.network.substations
         income = _where_allowed(self.q_price[stations.bus], stations.q_min_pu, stations.q_max_pu)
-        return income * (self.network.hvdc == "full")
+        return income * (self.network.options.hvdc == "full")
 
     def statcoms(self) -> Iterator[Offer]:
         return self._each(3, self._q_income())
@@ -116,7 +116,7 @@ class _Market:
                         elements.append(self.first[2] + line)
                     at = previous[at]
                 if elements:
-                    yield Offer(profit[end], elements, self.network.dc_model == "tied")
+                    yield Offer(profit[end], elements, self.network.options.dc_model == "tied")
 
     def _terminals(self) -> tuple[Floats, Floats, Floats, Floats, Flags]:
         """For each substation: the price to buy and to sell DC power, and what more capacity earns by Q and costs."""

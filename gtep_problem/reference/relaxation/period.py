@@ -105,7 +105,7 @@ class RelaxedPeriod:
         loss = rows.variables.new("DC loss", used, 0, 2 * reach)
         rows.positive(limit - sent, limit - (loss - sent))
         v_min, v_max, root = self._grid.v_min, self._grid.v_max, ca.DM(np.sqrt(resistance))
-        if self.network.dc_model == "tied":
+        if self.network.options.dc_model == "tied":
             rows.product_above(loss, share * ca.DM(v_max[ends[0]] ** 2), sent * root)
             drop = 1 - np.minimum(*(v_min[end] for end in ends)) / np.maximum(*(v_max[end] for end in ends))
             rows.positive(limit * ca.DM(drop) - loss)
@@ -127,7 +127,7 @@ class RelaxedPeriod:
         used = np.flatnonzero(~self._is_ruled_out[3])
         share, reach = self._share(3, used), stations.rating_pu[used] + TOLERANCE
         drawn, delivered = (rows.variables.new(name, used, 0, reach) for name in ("drawn", "delivered"))
-        q_reach = reach if self.network.hvdc == "full" else np.full(len(used), TOLERANCE)
+        q_reach = reach if self.network.options.hvdc == "full" else np.full(len(used), TOLERANCE)
         q_limits = stations.q_min_pu, stations.q_max_pu
         q = self._boxed("substation q", used, *q_limits, q_reach, share, stations.is_whole[used])
         rows.within(share * ca.DM(stations.rating_pu[used]) + TOLERANCE, drawn + delivered, q)
