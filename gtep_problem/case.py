@@ -90,6 +90,19 @@ class AcLine(Element):
     b_pu: float = Field(default=0.0, description="Total charging susceptance")
     tap: float = Field(default=1.0, gt=0, description="Off-nominal turns ratio")
     shift_deg: float = Field(default=0.0, description="Phase shift")
+    angle_min_deg: float | None = Field(
+        default=None, ge=-360, le=360, description="Least from-bus angle less to-bus angle; empty is no limit"
+    )
+    angle_max_deg: float | None = Field(default=None, ge=-360, le=360, description="The most; empty is no limit")
+    emergency_mva: float | None = Field(
+        default=None, gt=0, description="The rating in a period with an outage; empty is `rating_mva`"
+    )
+    limit: Literal["power", "current"] = Field(
+        default="power", description="`current`: the ratings hold at 1 p.u., and scale with each end's voltage"
+    )
+    replaces: Label | None = Field(
+        default=None, description="On a candidate of one copy: the existing line that is out once this one is built"
+    )
 
 
 class DcLine(Element):
@@ -165,6 +178,7 @@ class Settings(Row):
     reference_voltage_pu: float | None = Field(default=None, gt=0, description="Its fixed voltage; left out is free")
     planning_years: float = Field(gt=0, description="The years of investment that a budget covers")
     coincidence_factor: float = Field(gt=0, description="Multiplies the operating cost")
+    flow: Literal["ac", "linear"] = Field(default="ac", description="The power flow, unless `--flow` names the other")
     budget_usd: Budgets = Field(
         default=Budgets(), description="A table of limits on `planning_years` x annual investment"
     )

@@ -67,6 +67,25 @@ class Lines(Assets):
 @dataclass(frozen=True)
 class AcLines(Lines):
     admittance_pu: NDArray[np.complex128]  # [line, (ff, ft, tf, tt)] of the full circuit
+    # Under linear flow a line carries share x susceptance x (angle difference - shift).
+    susceptance_pu: Floats  # 1 / (x times tap); inf without a reactance
+    shift_rad: Floats
+    # On the from-bus angle less the to-bus angle, while any of the line is in service. Infinite: no limit.
+    angle_min_rad: Floats
+    angle_max_rad: Floats
+    emergency_pu: Floats  # the rating in a period with an outage. Like the rating, it scales with the share
+    limits_current: Flags  # at each end, the apparent power may reach the rating times that end's voltage
+    replaces: Indices  # the existing line that is out once this candidate is built, or -1
+
+    @property
+    def is_replaceable(self) -> Flags:
+        return np.isin(np.arange(len(self)), self.replaces)
+
+    def share(self, size_pu: Floats) -> Floats:
+        """A line that a built candidate replaces has none."""
+        share = super().share(size_pu)
+        share[self.replaces[(self.replaces >= 0) & (share > 0)]] = 0.0
+        return share
 
 
 @dataclass(frozen=True)
@@ -153,6 +172,11 @@ class Network:
     def has_outages(self) -> bool:
         return any(self.case.outages)
 
+    @property
+    def has_outage(self) -> Flags:
+        """[period]: whether a line is lost, so that the emergency ratings hold."""
+        return (self.ac_lines.lost >= 0) | (self.dc_lines.lost >= 0)
+
     def areas(self, is_closed: Flags) -> Indices:
         """Number the groups of buses that these AC lines join."""
         ends, n_buses = (self.ac_lines.from_bus[is_closed], self.ac_lines.to_bus[is_closed]), len(self.buses)
@@ -164,7 +188,8 @@ class Network:
         lines = self.ac_lines
         lost = [line for line in np.unique(lines.lost) if line >= 0 and not lines.is_candidate[line]]
         states = [-1, *(line for line in lost if lines.copies[line] <= 1)]
-        return np.array([self.areas(~lines.is_candidate & (np.arange(len(lines)) != line)) for line in states])
+        is_sure = ~lines.is_candidate & ~lines.is_replaceable
+        return np.array([self.areas(is_sure & (np.arange(len(lines)) != line)) for line in states])
 
     @cached_property
     def always_connected(self) -> Flags:
@@ -253,12 +278,22 @@ def _ac_lines(case: Case, index: dict[str, int]) -> AcLines:
     series = _count(rows) / (_column(rows, "r_pu") + 1j * _column(rows, "x_pu"))
     ratio = _column(rows, "tap") * np.exp(1j * np.radians(_column(rows, "shift_deg")))
     own = series + 0.5j * _column(rows, "b_pu") * _count(rows)
+    with np.errstate(divide="ignore"):
+        susceptance_pu = _count(rows) / (_column(rows, "x_pu") * _column(rows, "tap"))
+    position_of = {row.name: position for position, row in enumerate(rows)}
     return AcLines(
         *_assets(case, rows, "rating_mva", "cost_usd_per_kva_year"),
         from_bus=_positions(rows, "from_bus", index),
         to_bus=_positions(rows, "to_bus", index),
         lost=_lost(case, rows),
         admittance_pu=np.column_stack([own / np.abs(ratio) ** 2, -series / ratio.conj(), -series / ratio, own]),
+        susceptance_pu=susceptance_pu,
+        shift_rad=np.radians(_column(rows, "shift_deg")),
+        angle_min_rad=np.radians(_column(rows, "angle_min_deg", -np.inf)),
+        angle_max_rad=np.radians(_column(rows, "angle_max_deg")),
+        emergency_pu=_floats(row.emergency_mva or row.rating_mva for row in rows) * _count(rows) / case.base_mva,
+        limits_current=np.array([row.limit == "current" for row in rows], dtype=np.bool_),
+        replaces=np.array([position_of.get(row.replaces or "", -1) for row in rows], dtype=np.int64),
     )
 
 

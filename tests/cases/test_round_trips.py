@@ -152,8 +152,8 @@ def test_a_faulty_plan_is_refused_by_place(tmp_path, rest, cause):
 
 def test_a_newer_case_format_is_refused(tmp_path):
     folder = copy_case(tmp_path)
-    edit(folder / "case.toml", "format_version = 1", "format_version = 3\nnew_key = 1")
-    assert refusal(load_case, folder).endswith("is newer than this release reads (2); upgrade gtep-bench")
+    edit(folder / "case.toml", "format_version = 1", "format_version = 4\nnew_key = 1")
+    assert refusal(load_case, folder).endswith("is newer than this release reads (3); upgrade gtep-bench")
 
 
 def test_the_frozen_version_1_files_open():

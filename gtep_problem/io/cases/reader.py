@@ -9,6 +9,7 @@ from typing import Any
 
 from gtep_problem.case import TABLES, Budgets, Case, Period, Row, Settings, without_decimal_zero
 from gtep_problem.errors import InputError
+from gtep_problem.io.cases.format_version import FORMAT_VERSION
 from gtep_problem.io.cases.schema import number_columns, required_columns, to_row
 from gtep_problem.io.cases.side_files import read_notes, with_base_kv
 from gtep_problem.io.cases.validation import find_faults, find_shortfall, require_counts
@@ -18,7 +19,6 @@ from gtep_problem.io.tables.numerals import decimal_mark, parse_number
 from gtep_problem.io.tables.text import as_keyword
 from gtep_problem.io.tables.toml_file import read_toml
 
-FORMAT_VERSION = 2
 FILE_OF = {"settings": "case.toml"} | {table: f"{table}.csv" for table in (*TABLES, "profiles")}
 _OPTIONAL = ("dc_lines", "substations")
 

@@ -56,6 +56,7 @@ def find_faults(case: Case) -> Iterator[Fault]:
         _bus_references,
         _candidates,
         _lines,
+        _line_limits,
         _substations,
         _units,
         _periods,
@@ -178,6 +179,22 @@ def _lines(case: Case) -> Iterator[Fault]:
         elif link.status == "candidate" and (low > 0 or high < 0):
             cause = "a candidate may stay unbuilt, so its limits must admit 0"
             yield Fault("dc_lines", position, "p_min_mw" if low > 0 else "p_max_mw", cause)
+
+
+def _line_limits(case: Case) -> Iterator[Fault]:
+    existing = {line.name for line in case.ac_lines if line.status == "existing"}
+    for position, line in enumerate(case.ac_lines):
+        low, high = line.angle_min_deg, line.angle_max_deg
+        if low is not None and high is not None and low > high:
+            yield Fault("ac_lines", position, "angle_min_deg", f"{low:g} is above angle_max_deg, {high:g}")
+        if not line.replaces:
+            continue
+        if line.status == "existing" or line.copies != 1:
+            cause = "only a candidate of one copy can replace a line; set status to candidate and copies to 1"
+            yield Fault("ac_lines", position, "replaces", cause)
+        elif line.replaces not in existing and "" not in existing:
+            cause = f"no existing AC line is named {line.replaces!r}{did_you_mean(line.replaces, existing)}"
+            yield Fault("ac_lines", position, "replaces", cause)
 
 
 def _substations(case: Case) -> Iterator[Fault]:

@@ -24,7 +24,7 @@ def save_case(case: Case, folder: str | PathLike[str], *, sources: str | None = 
     version = format_version(case)
     if version > 1 and "outage" in case.profiles:
         raise InputError(f"case {case.name} needs format 2, in which no profile can be named 'outage'; rename it")
-    settings = case.model_dump(include=set(Settings.model_fields), exclude_none=True)
+    settings = case.model_dump(include=set(columns_in(Settings, version)), exclude_none=True)
     files = {
         FILE_OF[name]: _format_rows(columns_in(model, version), getattr(case, name)) for name, model in TABLES.items()
     }
