@@ -34,6 +34,7 @@ class Recipe:
     ac_line_budget: float | None = None
     unit_budget: float | None = None
     hvdc_budget: float | None = None
+    line_limits: bool = True
     accept_loss: bool = False
 
     def __post_init__(self) -> None:
