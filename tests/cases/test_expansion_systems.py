@@ -1,4 +1,4 @@
-"""The tables of garver6 and ieee24, against what is published of them elsewhere."""
+"""The tables of the Garver and 24-bus systems, against what is published of them elsewhere."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ from pypower.api import case24_ieee_rts
 from gtep_problem import load_case
 from gtep_problem.network import build_network
 from tests.cases.helpers import by_name
+from tools.expansion_cases import MAKERS
 
 
 def test_garvers_known_plans_cost_exactly_what_is_quoted():
@@ -32,3 +33,23 @@ def test_ieee24_is_the_reliability_test_system_with_three_times_the_power():
     assert np.allclose(figures, rts["branch"][:, [0, 1, 2, 3, 4, 7]])
     rows = by_name(case.ac_lines)
     assert all(rows[f"A{line.from_bus}-{line.to_bus}"].x_pu == line.x_pu for line in existing)
+
+
+@pytest.mark.parametrize("make_case", MAKERS)
+def test_the_script_generates_the_case_that_ships(make_case):
+    case = make_case()
+    assert case == load_case(case.name)
+
+
+def test_ieee24_linear_has_the_reliability_test_systems_continuous_ratings():
+    case = load_case("ieee24-linear")
+    existing = [line for line in case.ac_lines if line.status == "existing" for _ in range(line.copies or 1)]
+    assert [line.rating_mva for line in existing] == case24_ieee_rts()["branch"][:, 5].tolist()
+
+
+@pytest.mark.parametrize(("name", "wrong_at"), [("ieee24", ["G16", "G18"]), ("ieee24-compensated", [])])
+def test_the_units_reactive_limits_against_the_reliability_test_system(name, wrong_at):
+    rts = case24_ieee_rts()["gen"]
+    units = [unit for unit in load_case(name).units if unit.p_max_mw]
+    is_wrong = [unit.q_max_mvar != 3 * rts[rts[:, 0] == int(unit.bus), 3].sum() for unit in units]
+    assert [unit.name for unit, wrong in zip(units, is_wrong, strict=True) if wrong] == wrong_at
