@@ -1,4 +1,4 @@
-"""Red Panda Optimization (Givi, Dehghani and Hubalovsky, 2023). docs/algorithms.md gives the provenance."""
+"""Red Panda Optimization (Givi, Dehghani and Hubalovsky, 2023). See docs/reference/algorithms.md."""
 
 from typing import Any
 

@@ -54,7 +54,7 @@ def vector(name: Name, file: Path) -> None:
 
 @app.command()
 def table() -> None:
-    """Print the rows of the table in docs/reference-solver.md."""
+    """Print the rows of the table in docs/reference/reference-solver.md."""
     for slot in SLOTS.values():
         if slot.hvdc == "full" and (known := slot.known()):
             best_usd, bound_usd, compact_usd = known.annual_cost_usd, known.lower_bound_usd, known.compact_cost_usd

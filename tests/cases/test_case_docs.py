@@ -16,8 +16,8 @@ DEFAULTS = {float: "{:g}", str: "`{}`"}
 RULES = {"gt": "above {}", "ge": "{} or more", "le": "at most {}"}
 
 
-def manual():
-    return (ROOT / "docs" / "your-own-network.md").read_text(encoding="utf-8")
+def manual(page="your-own-network.md"):
+    return (ROOT / "docs/reference" / page).read_text(encoding="utf-8")
 
 
 def column_table(model):
@@ -48,4 +48,4 @@ def test_every_limit_and_plan_key_is_stated():
     for name in (name for name in vars(limits) if name.startswith("MAX_")):
         assert f"| {getattr(limits, name):,.0f} |" in manual(), name
     for field in fields(Plan):
-        assert f"`{field.name}`" in manual()
+        assert f"`{field.name}`" in manual("plans.md")

@@ -277,7 +277,7 @@ def test_a_network_that_the_first_release_read_rightly_keeps_its_content_hash(tm
 
 
 def test_the_manual_states_every_option_with_its_default_and_every_limit():
-    manual = (ROOT / "docs" / "importing.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/importing.md").read_text(encoding="utf-8")
     for field in fields(Recipe):
         flag = "--no-candidates" if field.name == "candidates" else f"--{field.name.replace('_', '-')}"
         assert f"`{flag}`" + (f" ({field.default:g})" if type(field.default) is float else "") in manual

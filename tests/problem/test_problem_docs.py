@@ -18,7 +18,7 @@ def test_the_examples_run_one_after_another(tmp_path, monkeypatch):
 
 
 def test_the_numbers_of_variables_are_those_of_the_code():
-    page = (DOCS / "encodings.md").read_text("utf-8")
+    page = (DOCS / "reference/encodings.md").read_text("utf-8")
     for encoding in ("compact", "adaptive", "direct"):
         small, large = (GTEP(load_case(name), encoding=encoding).n_var for name in ("ieee6", "ieee118"))
         assert f"| {small:,} | {large:,} |" in page

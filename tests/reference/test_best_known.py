@@ -97,4 +97,4 @@ def test_a_bound_passes_to_narrower_modes_only(scratch_data):
 def test_the_manual_lists_the_shipped_values():
     rows = CliRunner().invoke(app, ["table"]).output
     assert rows.count("\n") == len({slot.load for slot in SLOTS.values()})
-    assert rows in (ROOT / "docs" / "reference-solver.md").read_text(encoding="utf-8"), f"paste in:\n{rows}"
+    assert rows in (ROOT / "docs/reference/reference-solver.md").read_text(encoding="utf-8"), f"paste in:\n{rows}"
