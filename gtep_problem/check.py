@@ -22,6 +22,7 @@ from gtep_problem.evaluation.given import hold_voltages, solve_batches, workspac
 from gtep_problem.indicators import indicators, kinds
 from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.kernel.tables import ANNUAL_COST, VIOLATION
+from gtep_problem.money import usd
 from gtep_problem.network import Network, build_network
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU, Options
 from gtep_problem.plan import Plan
@@ -38,15 +39,17 @@ class PlanCheck:
     plan: Plan  # with the cost, voltages, angles and indicators that were found
 
 
-def check_plan(plan: Plan, case: Case, hvdc: str | None = None, dc_model: str | None = None) -> PlanCheck:
+def check_plan(
+    plan: Plan, case: Case, hvdc: str | None = None, dc_model: str | None = None, **options: str | None
+) -> PlanCheck:
     """Solve the power flows from the plan's sizes, outputs and reference voltage, and test every limit.
 
-    The case is scaled to the plan's peak load. The options default to the plan's, then to `full` and `regulated`.
+    The case is scaled to the plan's peak load. The model's options default to the plan's, then to the case's.
     No unit takes up a mismatch: a plan whose outputs do not balance is infeasible.
     """
     require_valid(case)
     case = case.with_peak(plan.peak_load_mw)
-    network = build_network(case, Options(hvdc or plan.hvdc or "full", dc_model or plan.dc_model or "regulated"))
+    network = build_network(case, Options.of({"hvdc": hvdc, "dc_model": dc_model, **options}, plan, case))
     as_written = to_decisions(network, plan)
     stated = _with_starting_point(network, with_allowed_sizes(network, as_written))
     workspace = workspace_with_sizes(network, stated)
@@ -122,7 +125,7 @@ def _differences(stated: Plan, found: Plan, converged: bool) -> Iterator[str]:
         yield "The plan was made for a case with other data."
     stated_usd, found_usd = stated.annual_cost_usd, found.annual_cost_usd or 0.0
     if stated_usd is not None and not math.isclose(stated_usd, found_usd, rel_tol=1e-6):
-        yield f"The plan states {stated_usd:,.0f} $/year, but costs {found_usd:,.0f}."
+        yield f"The plan states {usd(stated_usd)} $/year, but costs {usd(found_usd)}."
     offsets_pu = {bus: np.abs(np.subtract(v, found.voltage_pu[bus])).max() for bus, v in stated.voltage_pu.items()}
     if converged and max(offsets_pu.values(), default=0.0) > FEASIBILITY_TOLERANCE_PU:
         bus = max(offsets_pu, key=lambda name: offsets_pu[name])

@@ -202,7 +202,7 @@ class Network:
 
 
 def build_network(case: Case, options: Options | None = None) -> Network:
-    options = options or Options()
+    options = options or Options.of({}, case)
     index = {bus.bus: position for position, bus in enumerate(case.buses)}
     budgets = case.budget_usd
     shapes = list(dict.fromkeys(["load", *(bus.profile or "load" for bus in case.buses)]))

@@ -1,11 +1,85 @@
-"""The choices that, with a case, make a model. Each is declared here alone. Imports nothing heavy."""
+"""The options of the model, each declared once. Imports nothing heavy.
 
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+From here an option reaches flags, study files, labels, seeds, fingerprints, plans and reports.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple, Self
 
 from gtep_problem.errors import InputError
 
-FEASIBILITY_TOLERANCE_PU = 1e-5
+# Options as a user asks for them, by name. One that is missing, or None, is left to the plan, the case or the default.
+Asked = Mapping[str, str | None]
+
+
+class Option(NamedTuple):
+    choices: tuple[str, ...]  # the first is the default
+    title: str  # in messages and tables
+    label: str  # how an instance's label names a choice
+    help: str
+    is_always_hashed: bool = False  # else only off its default, so that adding an option changes no stored hash or seed
+    case_may_set: bool = False  # by a key of the same name in case.toml
+
+
+def _declared(*choices: str, **facts: Any) -> Any:
+    return field(default=choices[0], metadata={"option": Option(choices, **facts)})
+
+
+@dataclass(frozen=True)
+class Options:
+    hvdc: str = _declared(
+        "full",
+        "no-rpc",
+        "none",
+        title="HVDC mode",
+        label="HVDC {}",
+        help="full (default), no-rpc or none.",
+        is_always_hashed=True,
+    )
+    dc_model: str = _declared(
+        "regulated", "tied", title="DC model", label="{} DC", help="regulated (default) or tied.", is_always_hashed=True
+    )
+
+    def __post_init__(self) -> None:
+        for name, choice in checked(self.as_keywords()).items():
+            object.__setattr__(self, name, choice)
+
+    @classmethod
+    def of(cls, asked: Asked, *fallbacks: object) -> Self:
+        """What is not asked for comes from the first of `fallbacks`, such as a plan and its case, that states it."""
+        stated = {name: value for each in fallbacks[::-1] for name in OPTIONS if (value := getattr(each, name, None))}
+        return cls(**stated | checked(asked))
+
+    def as_keywords(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OPTIONS}
+
+    def hashed(self) -> dict[str, str]:
+        """The options that stand in hashes and seeds."""
+        changed = self.differing_from(Options())
+        return {name: getattr(self, name) for name, each in OPTIONS.items() if each.is_always_hashed or name in changed}
+
+    def titled(self) -> dict[str, str]:
+        return {OPTIONS[name].title: choice for name, choice in self.hashed().items()}
+
+    def differing_from(self, other: "Options") -> dict[str, str]:
+        return {name: choice for name, choice in self.as_keywords().items() if choice != getattr(other, name)}
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Options)}
+
+
+def checked(asked: Asked) -> dict[str, str]:
+    """The options that are given, as they are spelled here, in the order of `Options`."""
+    for name in asked.keys() - OPTIONS.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}; the model's options are {', '.join(OPTIONS)}")
+    given = ((name, asked.get(name)) for name in OPTIONS)
+    return {name: choose(name, value, OPTIONS[name].choices) for name, value in given if value is not None}
+
+
+def labels(choices: Mapping[str, str]) -> list[str]:
+    """Such as `HVDC none` and `tied DC`."""
+    return [OPTIONS[name].label.format(choice) for name, choice in choices.items()]
 
 
 def choose(option: str, value: str, allowed: tuple[str, ...]) -> str:
@@ -16,22 +90,5 @@ def choose(option: str, value: str, allowed: tuple[str, ...]) -> str:
     return keyword
 
 
-def _one_of(*choices: str) -> Any:
-    return field(default=choices[0], metadata={"choices": choices})
-
-
-@dataclass(frozen=True)
-class Options:
-    hvdc: str = _one_of("full", "no-rpc", "none")
-    dc_model: str = _one_of("regulated", "tied")
-
-    def __post_init__(self) -> None:
-        for each in fields(self):
-            object.__setattr__(self, each.name, choose(each.name, getattr(self, each.name), each.metadata["choices"]))
-
-    def as_keywords(self) -> dict[str, Any]:
-        return asdict(self)
-
-
-HVDC_MODES, DC_MODELS = (each.metadata["choices"] for each in fields(Options)[:2])
 ENCODINGS = ("compact", "adaptive", "direct")
+FEASIBILITY_TOLERANCE_PU = 1e-5

@@ -1,8 +1,13 @@
 """A plan: what is built and how it runs, by name and in engineering units."""
 
+import json
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
+
+from gtep_problem.io.tables.text import write_atomically
+
+FORMAT_VERSION = 1
 
 Series = dict[str, list[float]]
 
@@ -33,7 +38,16 @@ class Plan:
     source: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the plan as JSON at full precision."""
-        from gtep_problem.io.plan_file import save_plan
+        """Write the plan as JSON at full precision, one element a line."""
+        entries = [f'"format_version": {FORMAT_VERSION}']
+        for key, value in vars(self).items():
+            if isinstance(value, dict) and value:
+                lines = ",\n".join(f"  {_json(str(name))}: {_json(item)}" for name, item in value.items())
+                entries.append(f'"{key}": {{\n{lines}\n }}')
+            elif value is not None:
+                entries.append(f'"{key}": {_json(value)}')
+        write_atomically(path, "{\n " + ",\n ".join(entries) + "\n}\n")
 
-        save_plan(self, path)
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda array: array.tolist())

@@ -21,7 +21,7 @@ from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.io.messages import warn
 from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, INVESTMENT, NONE
 from gtep_problem.network import Floats, build_network
-from gtep_problem.options import Options
+from gtep_problem.options import OPTIONS, Options
 from gtep_problem.plan import Plan
 
 if TYPE_CHECKING:
@@ -51,6 +51,9 @@ class GTEP:
     """
 
     constraint_names = GROUPS
+    # Each of the model's options is an attribute.
+    hvdc: str
+    dc_model: str
 
     def __init__(
         self,
@@ -60,17 +63,19 @@ class GTEP:
         dc_model: str = "regulated",
         encoding: str | None = None,
         mirrored: bool = False,
+        **options: str | None,
     ) -> None:
         if not isinstance(case, Case):
             raise InputError(f"GTEP needs a case, such as load_case('ieee6'), not {case!r}")
         require_valid(case)
-        self._set_up(case, hvdc, dc_model, encoding, mirrored)
+        self._set_up(case, Options.of({"hvdc": hvdc, "dc_model": dc_model, **options}, case), encoding, mirrored)
         for note in self.notes:
             warn(note)
 
-    def _set_up(self, case: Case, hvdc: str, dc_model: str, encoding: str | None, mirrored: bool) -> None:
-        network = self._network = build_network(case, Options(hvdc, dc_model))
-        self.case, self.hvdc, self.dc_model = case, network.options.hvdc, network.options.dc_model
+    def _set_up(self, case: Case, options: Options, encoding: str | None, mirrored: bool) -> None:
+        network = self._network = build_network(case, options)
+        self.case, self.options = case, options
+        vars(self).update(options.as_keywords())
         self.encoding, self.mirrored = choose_encoding(network, encoding), bool(mirrored)
         self.notes = compact_notes(network) if self.encoding == "compact" else ()
         self._tables, self._bus_rows, self.variable_names, self.levels = lay_out(network, self.encoding)
@@ -109,13 +114,13 @@ class GTEP:
         """
         from gtep_problem.pymoo_problem import PymooProblem
 
-        return PymooProblem(self, objectives)
+        return PymooProblem(self, self._network, self._evaluate_any, objectives)
 
     def to_mealpy(self) -> "mealpy.Problem":
         """A mealpy problem that minimises the penalised fitness."""
         from gtep_problem.mealpy_problem import MealpyProblem
 
-        return MealpyProblem(self)
+        return MealpyProblem(self, f"{self.case.name[:80]}-{self.case.peak_load_mw:g}mw-{self.fingerprint[:8]}")
 
     def compile(self) -> None:
         """Compile the kernel, or load it from disk, now. Before starting workers, this spares each of them the job."""
@@ -124,21 +129,28 @@ class GTEP:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two problems only if they give every vector the same fitness."""
-        parts = (self.case.content_hash(), self.hvdc, self.dc_model, self.encoding, self.mirrored, EVALUATOR_REVISION)
+        parts = (
+            self.case.content_hash(),
+            *self.options.hashed().values(),
+            self.encoding,
+            self.mirrored,
+            EVALUATOR_REVISION,
+        )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def __repr__(self) -> str:
-        options = ", ".join(f"{name}={value!r}" for name, value in self._options().items())
+        keywords = self.options.hashed() | {"encoding": self.encoding, "mirrored": self.mirrored}
+        options = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
         return f"GTEP({self.case.name} at {self.case.peak_load_mw:g} MW, {options})"
 
     def __getstate__(self) -> tuple[Case, dict[str, Any]]:
-        return self.case, self._options()
+        return self.case, self.options.as_keywords() | {"encoding": self.encoding, "mirrored": self.mirrored}
 
     def __setstate__(self, state: tuple[Case, dict[str, Any]]) -> None:
-        self._set_up(state[0], **state[1])
-
-    def _options(self) -> dict[str, Any]:
-        return {"hvdc": self.hvdc, "dc_model": self.dc_model, "encoding": self.encoding, "mirrored": self.mirrored}
+        case, keywords = state
+        self._set_up(
+            case, Options.of({name: keywords.get(name) for name in OPTIONS}), keywords["encoding"], keywords["mirrored"]
+        )
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._per_thread, "workspace"):
@@ -159,6 +171,9 @@ class GTEP:
         if vector.ndim != 1:
             raise InputError(f"x must be one vector, but has shape {vector.shape}; `evaluate` takes a batch")
         return vector
+
+    def _evaluate_any(self, x: ArrayLike) -> Floats:
+        return self._evaluate_rows(np.atleast_2d(self._vectors(x)))
 
     def _evaluate_rows(self, vectors: Floats) -> Floats:
         workspace, results = self._workspace(), np.empty((len(vectors), RESULT_COLUMNS))

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gtep_problem.options import DC_MODELS, HVDC_MODES, choose
+from gtep_problem.options import Options
 from gtep_problem.plan import Plan
 from gtep_problem.reference.verdict import Verdict
 
@@ -17,14 +17,16 @@ if TYPE_CHECKING:
 __all__ = ["BestKnown", "best_known"]
 
 DATA_FOLDER = Path(__file__).parent / "data"
+# The options that change nothing for a case without HVDC.
+_OF_HVDC = {"hvdc", "dc_model"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class BestKnown:
+class BestKnown(Options):
+    """Each of the model's options is an attribute too."""
+
     name: str  # such as ieee6-60mw-full
     case_hash: str
-    hvdc: str
-    dc_model: str
     annual_cost_usd: float
     lower_bound_usd: float | None = None
     compact_cost_usd: float | None = None  # the least that a vector of the compact encoding is known to cost
@@ -46,13 +48,15 @@ class BestKnown:
         return None if self.compact_cost_usd is None else _unpack(f"{self.name}.vector.json.gz")
 
 
-def best_known(case: "Case", hvdc: str = "full", dc_model: str = "regulated") -> BestKnown | None:
+def best_known(
+    case: "Case", hvdc: str = "full", dc_model: str = "regulated", **options: str | None
+) -> BestKnown | None:
     """None unless the case's data, at its load, are exactly those of a built-in instance."""
-    hvdc, dc_model = choose("hvdc", hvdc, HVDC_MODES), choose("dc_model", dc_model, DC_MODELS)
-    case_hash, has_hvdc = case.content_hash(), bool(case.dc_lines or case.substations)
+    asked = Options.of({"hvdc": hvdc, "dc_model": dc_model, **options}, case)
+    case_hash, irrelevant = case.content_hash(), set() if case.dc_lines or case.substations else _OF_HVDC
     for each in read_index().values():
-        if each.case_hash == case_hash and ((each.hvdc, each.dc_model) == (hvdc, dc_model) or not has_hvdc):
-            return replace(each, hvdc=hvdc, dc_model=dc_model)
+        if each.case_hash == case_hash and asked.differing_from(each).keys() <= irrelevant:
+            return replace(each, **asked.as_keywords())
     return None
 
 

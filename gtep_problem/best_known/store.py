@@ -7,8 +7,9 @@ from typing import Any
 
 from gtep_problem import GTEP, Case, InputError, Plan, check_plan, load_case
 from gtep_problem import best_known as shipped
-from gtep_problem.io.plan_file import FORMAT_VERSION
 from gtep_problem.io.tables.text import write_atomically
+from gtep_problem.options import Options
+from gtep_problem.plan import FORMAT_VERSION
 from gtep_problem.reference.verdict import Verdict
 
 # From the fewest candidates to the most: a plan for one mode is a plan for those after it.
@@ -58,13 +59,14 @@ class Slot:
 
     def offer_plan(self, plan: Plan) -> bool:
         case, known = self.case(), self.known()
-        small = _rounded(replace(plan, hvdc=self.hvdc, dc_model="regulated", peak_load_mw=case.peak_load_mw), case)
+        options = Options.of({"hvdc": self.hvdc}, case).as_keywords()
+        small = _rounded(replace(plan, **options, peak_load_mw=case.peak_load_mw), case)
         assert small.annual_cost_usd is not None
         if known and known.annual_cost_usd <= small.annual_cost_usd * (1 + _ROUNDING):
             return False
         content = {key: value for key, value in asdict(small).items() if value}
         _pack(f"{self.name}.plan.json.gz", {"format_version": FORMAT_VERSION, **content})
-        key = {"name": self.name, "case_hash": case.content_hash(), "hvdc": self.hvdc, "dc_model": "regulated"}
+        key = {"name": self.name, "case_hash": case.content_hash(), **options}
         found = {"annual_cost_usd": small.annual_cost_usd, "method": plan.source.get("algorithm", "not stated")}
         _enter((asdict(known) if known else key) | found)
         return True

@@ -1,8 +1,7 @@
-"""A plan as a JSON file."""
+"""Reads a plan file."""
 
 import json
 from collections.abc import Callable
-from dataclasses import fields
 from difflib import get_close_matches
 from os import PathLike
 from typing import Any
@@ -10,11 +9,9 @@ from typing import Any
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import MAX_MAGNITUDE
 from gtep_problem.io.messages import quoted, require_known_version
-from gtep_problem.io.tables.text import as_keyword, as_label, read_text, write_atomically
-from gtep_problem.options import DC_MODELS, HVDC_MODES, choose
-from gtep_problem.plan import Plan
-
-FORMAT_VERSION = 1
+from gtep_problem.io.tables.text import as_keyword, as_label, read_text
+from gtep_problem.options import OPTIONS, choose
+from gtep_problem.plan import FORMAT_VERSION, Plan
 
 Reader = Callable[[str, Any], Any]
 
@@ -31,23 +28,6 @@ def load_plan(path: str | PathLike[str]) -> Plan:
         raise InputError(f"{path}: {error}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path}: a value is too long or nested too deeply") from None
-
-
-def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
-    """Write the plan at full precision, one element a line."""
-    entries = [f'"format_version": {FORMAT_VERSION}']
-    for field in fields(plan):
-        value = getattr(plan, field.name)
-        if isinstance(value, dict) and value:
-            lines = ",\n".join(f"  {_json(str(name))}: {_json(item)}" for name, item in value.items())
-            entries.append(f'"{field.name}": {{\n{lines}\n }}')
-        elif value is not None:
-            entries.append(f'"{field.name}": {_json(value)}')
-    write_atomically(path, "{\n " + ",\n ".join(entries) + "\n}\n")
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda array: array.tolist())
 
 
 def _without_repeats(pairs: list[tuple[str, Any]], spelling: Callable[[str], str] = as_label) -> dict[str, Any]:
@@ -118,8 +98,7 @@ _DECISIONS: dict[str, Reader] = {
     "dc_line_mw": _by_name(_series),
     "substation_mvar": _by_name(_series),
     "voltage_pu": _by_name(_series),
-    "hvdc": lambda where, value: choose(where, value, HVDC_MODES),
-    "dc_model": lambda where, value: choose(where, value, DC_MODELS),
+    **dict.fromkeys(OPTIONS, lambda where, value: choose(where, value, OPTIONS[where].choices)),
 }
 _READERS: dict[str, Reader] = _DECISIONS | {
     "angle_deg": _by_name(_series),

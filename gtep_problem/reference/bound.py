@@ -23,19 +23,24 @@ class Bound(NamedTuple):
 
 
 def lower_bound(
-    case: Case, *, hvdc: str = "full", dc_model: str = "regulated", time_limit: float | None = None
+    case: Case,
+    *,
+    hvdc: str = "full",
+    dc_model: str = "regulated",
+    time_limit: float | None = None,
+    **options: str | None,
 ) -> float:
     """No feasible plan costs less than this many $/year. Infinity proves that no plan is feasible.
 
     After `time_limit` seconds, the bound so far comes back. Only whole equipment has a default limit.
     """
-    return prove_bound(case, hvdc, dc_model, time_limit).usd
+    return prove_bound(case, Options.of({"hvdc": hvdc, "dc_model": dc_model, **options}, case), time_limit).usd
 
 
-def prove_bound(case: Case, hvdc: str, dc_model: str, time_limit: float | None) -> Bound:
+def prove_bound(case: Case, options: Options, time_limit: float | None) -> Bound:
     require_time_limit(time_limit)
     require_valid(case)
-    network = build_network(case, Options(hvdc, dc_model))
+    network = build_network(case, options)
     deadline, outline, bounds_usd = deadline_for(network, time_limit), outline_of(network), [-np.inf]
     if deadline.seconds_left < np.inf:
         # A program that is cut short proves little, so a small one goes first.

@@ -55,6 +55,7 @@ def solve(
     start: Plan | None = None,
     progress: Callable[[str], None] = lambda text: None,
     time_limit: float | None = None,
+    **options: str | None,
 ) -> Solution:
     """Solve the planning problem with IPOPT. From a `start`, the result is a hybrid that never ranks below it.
 
@@ -62,10 +63,11 @@ def solve(
     """
     require_time_limit(time_limit)
     require_valid(case)
-    network = build_network(case, Options(hvdc, dc_model))
+    network = build_network(case, Options.of({"hvdc": hvdc, "dc_model": dc_model, **options}, case))
+    keywords = network.options.as_keywords()
     incumbent, given = Incumbent(network), None
     if start is not None:
-        given = check_plan(replace(start, peak_load_mw=case.peak_load_mw), case, hvdc, dc_model)
+        given = check_plan(replace(start, peak_load_mw=case.peak_load_mw), case, **keywords)
         incumbent.offer_checked(given)
     elif time_limit is not None or has_whole_candidates(network):
         check_plan(plan_of(network, flat_start(network)), case)  # so that compiling the evaluator uses none of the time
@@ -75,7 +77,7 @@ def solve(
     with suppress(OutOfTime):
         method.solve(None if given is None else point_of(network, given.plan))
     timed_out = deadline.was_reached
-    best, known = incumbent.result(timed_out), best_known(case, hvdc, dc_model)
+    best, known = incumbent.result(timed_out), best_known(case, **keywords)
     bound_usd = max(method.bound_usd, (known and known.lower_bound_usd) or -math.inf)
     verdict = Verdict(
         best.annual_cost_usd if best.feasible else None, bound_usd if bound_usd > -math.inf else None, timed_out

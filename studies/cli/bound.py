@@ -5,25 +5,17 @@ from typing import Annotated
 
 import typer
 
-from gtep_bench.studies.cli.instance_options import (
-    CaseOption,
-    DcModelOption,
-    HvdcOption,
-    LoadLevelOption,
-    NMinus1Option,
-    PeakOption,
-)
+from gtep_bench.studies.cli.instance_options import SEARCH_KEYS, Flags, takes_instance_flags
 from gtep_bench.studies.definition.instance import Instance
+from gtep_problem.money import usd
+from gtep_problem.options import Options
 from gtep_problem.reference import DEFAULT_TIME_LIMIT, require_extra
 
 
+@takes_instance_flags(without=SEARCH_KEYS)
 def bound(
-    case: CaseOption = None,
-    peak_mw: PeakOption = None,
-    load_level: LoadLevelOption = None,
-    hvdc: HvdcOption = None,
-    dc_model: DcModelOption = None,
-    n_minus_1: NMinus1Option = False,
+    *,
+    flags: Flags,
     time_limit: Annotated[
         float | None,
         typer.Option(
@@ -34,7 +26,7 @@ def bound(
     ] = None,
 ) -> None:
     """Prove a lower bound on the annual cost. Exits with 1 if it proves that no plan is feasible."""
-    instance = Instance.from_flags(case, peak_mw, load_level, hvdc, dc_model, n_minus_1=n_minus_1)
+    instance = Instance.from_flags(**flags)
     require_extra()
 
     from gtep_problem.best_known import best_known
@@ -44,14 +36,14 @@ def bound(
     require_time_limit(time_limit)
     loaded = instance.load_case()
     typer.echo(f"Solving the convex relaxation of {instance.label}.")
-    bound_usd, timed_out = prove_bound(loaded, instance.hvdc, instance.dc_model, time_limit)
+    bound_usd, timed_out = prove_bound(loaded, Options.of(instance.options, loaded), time_limit)
     if bound_usd == math.inf:
         typer.echo("No plan is feasible: even the relaxation has no solution.")
         typer.echo("gtep solve --algorithm ipopt tells what binds.")
         raise typer.Exit(1)
-    typer.echo(f"No feasible plan costs less than {math.floor(bound_usd):,} $/year.")
+    typer.echo(f"No feasible plan costs less than {usd(bound_usd, round_down=True)} $/year.")
     if timed_out:
         typer.echo("The time limit ended the search. The bound holds, and a longer --time-limit may raise it.")
-    if known := best_known(loaded, instance.hvdc, instance.dc_model):
+    if known := best_known(loaded, **instance.options):
         gap = 1 - bound_usd / known.annual_cost_usd
-        typer.echo(f"That is {gap:.2%} below the best known plan, at {known.annual_cost_usd:,.0f} $/year.")
+        typer.echo(f"That is {gap:.2%} below the best known plan, at {usd(known.annual_cost_usd)} $/year.")

@@ -8,28 +8,30 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gtep_bench.studies.cli.instance_options import CASE_HELP, SEARCH_KEYS, Flags, takes_instance_flags
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.errors import InputError
+from gtep_problem.options import Options, labels
 
 if TYPE_CHECKING:
     from gtep_problem import Case, Plan
 
 
+@takes_instance_flags(without=SEARCH_KEYS)
 def check(
+    *,
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan file from any source.")],
-    case: Annotated[
-        str, typer.Option("--case", metavar="CASE", help="A built-in name, a case folder, a .m file or pglib:NAME.")
-    ],
+    case: Annotated[str, typer.Option("--case", metavar="CASE", help=CASE_HELP)],
     peak_mw: Annotated[float | None, typer.Option(help="The peak load to serve. Default: the plan's.")] = None,
     load_level: Annotated[float | None, typer.Option(help="The same, as a multiple of the case's loads.")] = None,
-    hvdc: Annotated[str | None, typer.Option(metavar="MODE", help="full, no-rpc or none. Default: the plan's.")] = None,
-    dc_model: Annotated[
-        str | None, typer.Option(metavar="MODEL", help="regulated or tied. Default: the plan's.")
-    ] = None,
+    flags: Flags,
     n_minus_1: Annotated[bool, typer.Option("--n-1", help="The plan has a period for the loss of each line.")] = False,
 ) -> None:
-    """Evaluate a plan again and name each limit that it breaks. Exits with 0 only if it is feasible."""
-    instance = Instance.from_flags(case, peak_mw, load_level, hvdc, dc_model, n_minus_1=n_minus_1)
+    """Evaluate a plan again and name each limit that it breaks. Exits with 0 only if it is feasible.
+
+    The model's options default to those that the plan states.
+    """
+    instance = Instance.from_flags(case=case, peak_mw=peak_mw, load_level=load_level, n_minus_1=n_minus_1, **flags)
 
     from gtep_bench.studies.planning.plan_text import describe_feasible
     from gtep_problem import check_plan, load_plan
@@ -38,10 +40,12 @@ def check(
     if peak_mw is not None or load_level is not None:
         plan = replace(plan, peak_load_mw=loaded.peak_load_mw)
     try:
-        found = check_plan(plan, loaded, hvdc, dc_model)
+        found = check_plan(plan, loaded, **instance.options)
     except InputError as error:
         raise InputError(f"{plan_file}: {error}{_hint(plan, loaded, n_minus_1)}") from None
-    typer.echo(f"{loaded.name} at {plan.peak_load_mw:,.10g} MW, HVDC {found.plan.hvdc}, {found.plan.dc_model} DC")
+    typer.echo(
+        ", ".join([f"{loaded.name} at {plan.peak_load_mw:,.10g} MW", *labels(Options.of({}, found.plan).hashed())])
+    )
     for note in found.notes:
         typer.echo(f"Note: {note}")
     if found.feasible:

@@ -6,17 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from gtep_bench import studies
-from gtep_bench.studies.cli.instance_options import (
-    CaseOption,
-    DcModelOption,
-    EncodingOption,
-    HvdcOption,
-    LoadLevelOption,
-    MirroredOption,
-    NMinus1Option,
-    PeakOption,
-    PlacementOption,
-)
+from gtep_bench.studies.cli.instance_options import Flags, takes_instance_flags
 from gtep_bench.studies.definition.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_RUNS, DEFAULT_SEED
 from gtep_problem.errors import InputError
 
@@ -33,7 +23,9 @@ def _running(text: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Running")
 
 
+@takes_instance_flags()
 def compare(
+    *,
     study_file: Annotated[
         Path | None, typer.Argument(metavar="[STUDY.toml]", help="A study file. Flags override it.")
     ] = None,
@@ -42,15 +34,7 @@ def compare(
     verify_archive: Annotated[
         bool, _suite("Repeat --runs (1) archived runs of each algorithm, and compare.", None, "--verify-archive")
     ] = False,
-    case: CaseOption = None,
-    peak_mw: PeakOption = None,
-    load_level: LoadLevelOption = None,
-    n_minus_1: NMinus1Option = False,
-    hvdc: HvdcOption = None,
-    dc_model: DcModelOption = None,
-    encoding: EncodingOption = None,
-    placement: PlacementOption = None,
-    mirrored: MirroredOption = False,
+    flags: Flags,
     algorithms: Annotated[
         list[str] | None,
         _study("Default: the paper's nine and random; with a plugin, its own and all 13.", "RPO,GWO,..."),
@@ -84,8 +68,9 @@ def compare(
 ) -> None:
     """Compare algorithms over many runs, and write tables, plots and a report. Give it again to resume."""
     arguments = dict(locals())
+    arguments |= arguments.pop("flags")
     # None leaves a study file's value in force.
-    arguments |= {key: arguments[key] or None for key in ("mirrored", "n_minus_1", "bias_check", "plugins", "imports")}
+    arguments |= {key: arguments[key] or None for key in ("bias_check", "plugins", "imports")}
     arguments |= {key: ",".join(arguments[key] or []) or None for key in ("algorithms", "only")}
     del arguments["dry_run"], arguments["verify_archive"]
     if verify_archive:

@@ -6,17 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
-from gtep_bench.studies.cli.instance_options import (
-    CaseOption,
-    LoadLevelOption,
-    NMinus1Option,
-    PeakOption,
-    PlacementOption,
-)
+from gtep_bench.studies.cli.instance_options import Flags, takes_instance_flags
 from gtep_bench.studies.definition.instance import Instance
 
 
+@takes_instance_flags(without=("mirrored",))
 def conformance(
+    *,
     name: Annotated[str, typer.Argument(help="The algorithm, as `gtep compare --algorithms` takes it.")],
     plugin: Annotated[
         list[Path] | None, typer.Option(metavar="FILE.py", help="A file that registers algorithms. May be repeated.")
@@ -27,11 +23,7 @@ def conformance(
     evaluations: Annotated[int, typer.Option(min=2, help="The budget of a run.")] = 2001,
     population: Annotated[int, typer.Option(min=1, help="Members of the population.")] = 80,
     time_limit: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="The longest a run may take.")] = 60,
-    case: CaseOption = None,
-    peak_mw: PeakOption = None,
-    load_level: LoadLevelOption = None,
-    n_minus_1: NMinus1Option = False,
-    placement: PlacementOption = None,
+    flags: Flags,
 ) -> None:
     """Check that an algorithm finishes, keeps to its budget and bounds, and repeats. Exits 0 only if it does."""
     from gtep_bench.algorithms import load_plugin, resolve
@@ -41,7 +33,7 @@ def conformance(
     for path in plugins:
         load_plugin(path)
     algorithm = resolve(name, dict(map(_name_and_value, parameter or [])), population=population)
-    instance = Instance.from_flags(case, peak_mw, load_level, placement=placement, n_minus_1=n_minus_1)
+    instance = Instance.from_flags(**flags)
     problem = instance.problem()
     problem.compile()
     typer.echo(f"{algorithm.name} ({algorithm.implementation}) on {instance.label}")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gtep_bench.studies.cli.instance_options import DcModelOption, EncodingOption, NMinus1Option, PlacementOption
+from gtep_bench.studies.cli.instance_options import Flags, takes_instance_flags
 from gtep_bench.studies.cli.solve import (
     AlgorithmOption,
     EvaluationsOption,
@@ -17,8 +17,10 @@ from gtep_bench.studies.cli.solve import (
     method_option,
     require_writable_folder,
 )
+from gtep_bench.studies.definition.instance import flag_of
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import warn
+from gtep_problem.options import OPTIONS
 
 if TYPE_CHECKING:
     from gtep_bench.studies.planning.study import PlanningStudy
@@ -35,7 +37,9 @@ def _running(text: str, metavar: str | None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Running")
 
 
+@takes_instance_flags(without=("mirrored",))
 def planning(
+    *,
     algorithm: AlgorithmOption,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the plans and the report.")],
     case: Annotated[str | None, _instance("Any case. Default: ieee6 and ieee118, as in the paper.", "NAME")] = None,
@@ -52,10 +56,7 @@ def planning(
     lengths: Annotated[
         str | None, _instance("Factors on a corridor's length; 1 is no sweep. Default: close in on it.", "0.5,1,2")
     ] = None,
-    n_minus_1: NMinus1Option = False,
-    dc_model: DcModelOption = None,
-    encoding: EncodingOption = None,
-    placement: PlacementOption = None,
+    flags: Flags,
     plugin: PluginsOption = None,
     runs: Annotated[int | None, method_option(f"Runs of a metaheuristic. Default: {DEFAULT_RUNS}.", "N")] = None,
     evaluations: EvaluationsOption = None,
@@ -73,7 +74,7 @@ def planning(
     report_only: Annotated[bool, _running("Solve nothing: report what is stored.", None, "--report-only")] = False,
 ) -> None:
     """Plan at several loads, HVDC modes and HVDC prices, and report what is built. Give it again to resume."""
-    command = _as_typed(dict(locals()))
+    command = _as_typed(dict(locals()) | flags | {"flags": None})
 
     from gtep_bench.reports.planning.findings import caveats, hvdc_finding, length_finding, sweep_findings
     from gtep_bench.reports.planning.folder import write_planning_report
@@ -85,7 +86,13 @@ def planning(
 
     settings = {"evaluations": evaluations, "iterations": iterations, "population": population, "seed": seed}
     method = Method.from_flags(
-        algorithm, plugin or [], polish, **settings, encoding=encoding, placement=placement, time_limit=time_limit
+        algorithm,
+        plugin or [],
+        polish,
+        **settings,
+        encoding=flags.get("encoding"),
+        placement=flags.get("placement"),
+        time_limit=time_limit,
     )
     # Unasked, lengths are swept only with IPOPT: a metaheuristic's noise would decide where DC overtakes AC.
     corridors = corridor or (None if lengths or method.search is None or polish else ())
@@ -94,9 +101,9 @@ def planning(
         peak_mw,
         load_level,
         hvdc,
-        dc_model,
+        {name: flags.get(name) for name in OPTIONS},
         hvdc_prices,
-        n_minus_1=n_minus_1,
+        n_minus_1=flags.get("n_minus_1", False),
         corridors=corridors,
         lengths=lengths,
     )
@@ -145,8 +152,7 @@ def _as_typed(flags: dict[str, Any]) -> str:
 
     words = ["gtep", "planning"]
     for name, value in (flags | {"report_only": False, "out": None, "jobs": None, "scheduler": None}).items():
-        flag = "--n-1" if name == "n_minus_1" else f"--{name.replace('_', '-')}"
         for each in value if isinstance(value, list | tuple) else [value]:
             if each is not None and each is not False:
-                words += [flag, *([] if each is True else [str(each)])]
+                words += [flag_of(name), *([] if each is True else [str(each)])]
     return command_line([*words, "--out", "results/planning"])

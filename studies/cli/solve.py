@@ -7,20 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gtep_bench.studies.cli.instance_options import (
-    CaseOption,
-    DcModelOption,
-    EncodingOption,
-    HvdcOption,
-    LoadLevelOption,
-    MirroredOption,
-    NMinus1Option,
-    PeakOption,
-    PlacementOption,
-)
+from gtep_bench.studies.cli.instance_options import SEARCH_KEYS, Flags, takes_instance_flags
 from gtep_bench.studies.definition.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_SEED
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.errors import InputError
+from gtep_problem.money import usd
+from gtep_problem.options import Options
 from gtep_problem.reference import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
@@ -55,16 +47,12 @@ TimeLimitOption = Annotated[
 ]
 
 
+@takes_instance_flags()
 def solve(
+    *,
     algorithm: AlgorithmOption,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for plan.json.")],
-    case: CaseOption = None,
-    peak_mw: PeakOption = None,
-    load_level: LoadLevelOption = None,
-    hvdc: HvdcOption = None,
-    dc_model: DcModelOption = None,
-    encoding: EncodingOption = None,
-    mirrored: MirroredOption = False,
+    flags: Flags,
     plugins: PluginsOption = None,
     evaluations: EvaluationsOption = None,
     iterations: IterationsOption = None,
@@ -72,12 +60,10 @@ def solve(
     seed: SeedOption = None,
     polish: PolishOption = False,
     force: Annotated[bool, typer.Option("--force", help="Replace a plan.json that exists.")] = False,
-    n_minus_1: NMinus1Option = False,
-    placement: PlacementOption = None,
     time_limit: TimeLimitOption = None,
 ) -> None:
     """Find a plan with one algorithm and write DIR/plan.json. Exits with 1 if the plan is not feasible."""
-    instance = Instance.from_flags(case, peak_mw, load_level, hvdc, dc_model, encoding, mirrored, placement, n_minus_1)
+    instance = Instance.from_flags(**flags)
     plan_file = out.expanduser() / "plan.json"
     if plan_file.is_dir():
         raise InputError(f"{plan_file} is a folder; choose another --out")
@@ -87,21 +73,14 @@ def solve(
     from gtep_bench.studies.planning.method import Method
 
     settings = {"evaluations": evaluations, "iterations": iterations, "population": population, "seed": seed}
-    method = Method.from_flags(
-        algorithm,
-        plugins or [],
-        polish,
-        **settings,
-        encoding=encoding,
-        placement=placement,
-        mirrored=mirrored or None,
-        time_limit=time_limit,
-    )
+    settings |= {key: flags.get(key) for key in SEARCH_KEYS}
+    method = Method.from_flags(algorithm, plugins or [], polish, **settings, time_limit=time_limit)
     loaded = instance.load_case()
-    method = method.for_case(loaded)
+    options = Options.of(instance.options, loaded)
+    method = method.for_case(loaded, options)
     require_writable_folder(plan_file.parent)
     typer.echo(f"Solving {instance.label} with {method.label}.")
-    solved = method.solve(loaded, instance.hvdc, instance.dc_model, lambda text: typer.echo(text, err=True))
+    solved = method.solve(loaded, options, lambda text: typer.echo(text, err=True))
     # Another command may have written there in the meantime, and neither plan should be lost.
     names = itertools.chain([plan_file], (plan_file.with_stem(f"plan-{number}") for number in itertools.count(2)))
     plan_file = next(name for name in names if force or not name.exists())
@@ -128,7 +107,7 @@ def _outcome(solved: "Solved", case: "Case") -> str:
 
     lines = [f"The algorithm failed: {solved.failure}. This is its best plan until then."] if solved.failure else []
     if start := solved.plan.source.get("start"):
-        cost = f"cost {start['annual_cost_usd']:,.0f} $/year" if start["feasible"] else "was infeasible"
+        cost = f"cost {usd(start['annual_cost_usd'])} $/year" if start["feasible"] else "was infeasible"
         lines.append(f"Before IPOPT, the plan of {start['algorithm']} {cost}.")
     if solved.plan.feasible:
         lines.append(describe_feasible(solved.plan, case))

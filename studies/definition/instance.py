@@ -1,15 +1,16 @@
 """One problem to solve: a case at a load, with the options of the model. Imports nothing heavy."""
 
 import warnings
+from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import InputWarning
-from gtep_problem.options import DC_MODELS, ENCODINGS, HVDC_MODES, choose
+from gtep_problem.options import ENCODINGS, OPTIONS, Options, checked, choose, labels
 
 if TYPE_CHECKING:
     from gtep_problem import GTEP, Case
@@ -38,6 +39,11 @@ _ORIGINS = {
 }
 
 
+def flag_of(key: str) -> str:
+    """The flag for a key of a study file."""
+    return "--n-1" if key == "n_minus_1" else f"--{key.replace('_', '-')}"
+
+
 @dataclass(frozen=True)
 class Instance:
     """`case` is a built-in name, a case folder, a MATPOWER file or `pglib:NAME`.
@@ -48,8 +54,7 @@ class Instance:
     case: str = DEFAULT_CASE
     peak_mw: float | None = None
     load_level: float | None = None
-    hvdc: str = "full"
-    dc_model: str = "regulated"
+    options: Mapping[str, str] = field(default_factory=dict, hash=False)  # those of the model that are asked for
     encoding: str | None = None
     placement: str = "plain"
     n_minus_1: bool = False
@@ -59,34 +64,26 @@ class Instance:
             raise InputError("give a peak load or a load level, not both")
         name = str(self.case).strip().lower()
         object.__setattr__(self, "case", name if name in BUILT_IN_CASES else str(self.case))
-        for option, allowed in (("hvdc", HVDC_MODES), ("dc_model", DC_MODELS), ("placement", PLACEMENTS)):
-            object.__setattr__(self, option, choose(option, getattr(self, option), allowed))
+        object.__setattr__(self, "options", checked(self.options))
+        object.__setattr__(self, "placement", choose("placement", self.placement, PLACEMENTS))
         if self.encoding is not None:
             object.__setattr__(self, "encoding", choose("encoding", self.encoding, ENCODINGS))
 
     @classmethod
-    def from_flags(
-        cls,
-        case: str | None = None,
-        peak_mw: float | None = None,
-        load_level: float | None = None,
-        hvdc: str | None = None,
-        dc_model: str | None = None,
-        encoding: str | None = None,
-        mirrored: bool = False,
-        placement: str | None = None,
-        n_minus_1: bool = False,
-    ) -> "Instance":
-        """None stands for a flag that was not given. With no case and no load, this is ieee6 at 60 MW."""
-        if case is None and peak_mw is None and load_level is None:
-            peak_mw = DEFAULT_PEAK_MW
-        if mirrored:
-            if placement is not None and choose("placement", placement, PLACEMENTS) != "mirrored":
+    def from_flags(cls, **flags: Any) -> "Instance":
+        """From the keys of a study file, where None is one not given. With no case and no load: ieee6 at 60 MW."""
+        given = {key: value for key, value in flags.items() if value is not None}
+        if not given.keys() & {"case", "peak_mw", "load_level"}:
+            given["peak_mw"] = DEFAULT_PEAK_MW
+        if given.pop("mirrored", False):
+            placement = given.setdefault("placement", "mirrored")
+            if choose("placement", placement, PLACEMENTS) != "mirrored":
                 raise InputError(f"mirrored is itself a placement: give it or the placement {placement}, not both")
-            placement = "mirrored"
-        flags = {"case": case, "hvdc": hvdc, "dc_model": dc_model, "encoding": encoding, "placement": placement}
-        given = {name: value for name, value in flags.items() if value is not None}
-        return cls(peak_mw=peak_mw, load_level=load_level, n_minus_1=n_minus_1, **given)
+        options = {name: given.pop(name) for name in OPTIONS if name in given}
+        return cls(**given, options=options)
+
+    def with_options(self, **options: str) -> "Instance":
+        return replace(self, options={**self.options, **options})
 
     @property
     def mirrored(self) -> bool:
@@ -100,10 +97,14 @@ class Instance:
             load = f" at {self.peak_mw:.10g} MW"
         elif self.load_level is not None:
             load = f" at {100 * self.load_level:.10g}%"
+        telling = {
+            name: choice
+            for name, choice in self.options.items()
+            if choice != getattr(Options, name) or OPTIONS[name].case_may_set
+        }
         options = {
             "N-1": self.n_minus_1,
-            f"HVDC {self.hvdc}": self.hvdc != Instance.hvdc,
-            f"{self.dc_model} DC": self.dc_model != Instance.dc_model,
+            **dict.fromkeys(labels(telling), True),
             f"{self.encoding} encoding": self.encoding not in (None, "compact"),
             self.placement: self.placement != Instance.placement,
         }
@@ -134,7 +135,7 @@ class Instance:
 
         case = self.load_case()
         with nullcontext() if with_advice else warnings.catch_warnings(action="ignore", category=InputWarning):
-            problem = GTEP(case, hvdc=self.hvdc, dc_model=self.dc_model, encoding=self.encoding, mirrored=self.mirrored)
+            problem = GTEP(case, **self.options, encoding=self.encoding, mirrored=self.mirrored)
         problem.notes = problem.notes if with_advice else ()
         return problem
 

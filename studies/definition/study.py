@@ -4,12 +4,13 @@ import re
 from os import PathLike, fspath
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, create_model, model_validator
 
 from gtep_bench.studies.definition.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_RUNS, DEFAULT_SEED
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.io.messages import quoted
 from gtep_problem.io.tables.text import as_label
+from gtep_problem.options import OPTIONS
 
 MAX_RUNS_IN_ALL = 1_000_000
 MAX_POPULATION = 10_000
@@ -57,14 +58,16 @@ class _Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class InstanceChoice(_Table):
+_OPTION_KEYS: dict[str, Any] = dict.fromkeys(OPTIONS, (str | None, None))
+_WithOptions: Any = create_model("_WithOptions", __base__=_Table, **_OPTION_KEYS)
+
+
+class InstanceChoice(_WithOptions):
     """An `Instance` as the user states it, with the label that tables show."""
 
     case: FileName | None = None
     peak_mw: Positive | None = None
     load_level: Positive | None = None
-    hvdc: str | None = None
-    dc_model: str | None = None
     encoding: str | None = None
     mirrored: StrictBool = False
     placement: str | None = None

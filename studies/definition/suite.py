@@ -81,8 +81,8 @@ def load_suite(name: str = STANDARD.name) -> list[SuiteProblem]:
 
     suite, problems = suite_named(name), []
     for label, keys in suite.instances.items():
-        problem = Instance(**keys).problem(with_advice=False)
-        known = best_known(problem.case, problem.hvdc, problem.dc_model)
+        problem = Instance.from_flags(**keys).problem(with_advice=False)
+        known = best_known(problem.case, **problem.options.as_keywords())
         assert known is not None
         problems.append(SuiteProblem(label, problem, known, suite.evaluations))
     return problems

@@ -20,6 +20,7 @@ from gtep_problem.io.cases.writer import save_case
 from gtep_problem.io.limits import require_within
 from gtep_problem.io.messages import quoted
 from gtep_problem.io.tables.text import write_atomically
+from gtep_problem.options import Options
 
 _ORIGINS = ("archive", "run", "import")
 
@@ -128,8 +129,8 @@ def _with_twins(instances: dict[str, Instance]) -> dict[str, Instance]:
 
 def _entry(label: str, instance: Instance, problem: GTEP) -> InstanceEntry:
     case = problem.case
-    known = best_known(case, problem.hvdc, problem.dc_model)
-    without = best_known(case, "none", problem.dc_model)
+    options = problem.options.as_keywords()
+    known, without = best_known(case, **options), best_known(case, **options | {"hvdc": "none"})
     is_built_in = instance.case in BUILT_IN_CASES
     copy = f"inputs/{slug(case.name)}-{digest(case.name, case.content_hash())[:12]}"
     return InstanceEntry(
@@ -144,8 +145,8 @@ def _entry(label: str, instance: Instance, problem: GTEP) -> InstanceEntry:
         case_name=case.name,
         case_hash=case.content_hash(),
         peak_load_mw=case.peak_load_mw,
-        hvdc=problem.hvdc,
-        dc_model=problem.dc_model,
+        options=problem.options,
+        case_options=Options.of({}, case),
         encoding=problem.encoding,
         encoding_is_default=instance.encoding is None,
         mirrored=problem.mirrored,
@@ -155,7 +156,9 @@ def _entry(label: str, instance: Instance, problem: GTEP) -> InstanceEntry:
         discrete_variables=int(problem.is_discrete.sum()),
         buses=len(case.buses),
         hvdc_candidates=0 if problem.hvdc == "none" else sum(line.status == "candidate" for line in case.dc_lines),
-        hvdc_saving_share=1 - known.annual_cost_usd / without.annual_cost_usd if known and without else None,
+        hvdc_saving_share=1 - known.annual_cost_usd / without.annual_cost_usd
+        if known and without and without.annual_cost_usd
+        else None,
         copy_sizes=_copy_sizes(case),
         outage_periods=sum(outage is not None for outage in case.outages),
         best_known_usd=known.annual_cost_usd if known else None,

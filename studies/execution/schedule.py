@@ -31,7 +31,12 @@ class PendingRun:
 
 def run_seed(study_seed: int, instance: InstanceEntry, algorithm_label: str, run: int) -> int:
     """A function of names alone, so that no order or number of workers changes it. 31 bits suit every library."""
-    names = (instance.case_name, f"{instance.peak_load_mw:.10g}", instance.hvdc, instance.dc_model, instance.encoding)
+    names = (
+        instance.case_name,
+        f"{instance.peak_load_mw:.10g}",
+        *instance.options.hashed().values(),
+        instance.encoding,
+    )
     placement = "shuffled" if instance.placement == "shuffled" else instance.mirrored
     outages = [instance.outage_periods] if instance.outage_periods else []
     return int(digest(study_seed, *names, *outages, placement, algorithm_label, run), 16) % 2**31

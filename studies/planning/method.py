@@ -15,7 +15,7 @@ from gtep_problem import GTEP, Case, InputError, Plan, reference
 from gtep_problem.encodings.choice import choose_encoding
 from gtep_problem.io.messages import warn
 from gtep_problem.network import build_network
-from gtep_problem.options import ENCODINGS, choose
+from gtep_problem.options import ENCODINGS, Options, choose
 from gtep_problem.problem import EVALUATOR_REVISION
 from gtep_problem.reference.deadline import require_time_limit
 
@@ -78,11 +78,11 @@ class Method:
         search = algorithms.resolve(algorithm, population=given.get("population", cls.population))
         return cls(search=search, polish=polish, time_limit=time_limit, **given)
 
-    def for_case(self, case: Case) -> Self:
+    def for_case(self, case: Case, options: Options) -> Self:
         """With the encoding that it will search this case in. Refuses one that cannot express the case."""
         if self.search is None:
             return self
-        return replace(self, encoding=choose_encoding(build_network(case), self.encoding))
+        return replace(self, encoding=choose_encoding(build_network(case, options), self.encoding))
 
     @property
     def mirrored(self) -> bool:
@@ -109,21 +109,19 @@ class Method:
             identity |= {"source_hash": self.search.source_hash, **{name: getattr(self, name) for name in names}}
         return identity
 
-    def solve(
-        self, case: Case, hvdc: str, dc_model: str, progress: Callable[[str], None], start: Plan | None = None
-    ) -> Solved:
+    def solve(self, case: Case, options: Options, progress: Callable[[str], None], start: Plan | None = None) -> Solved:
         """Only IPOPT alone has a use for a `start`."""
-        searched = None if self.search is None else self._search(self.search, case, hvdc, dc_model)
+        searched = None if self.search is None else self._search(self.search, case, options)
         if searched and (searched.failure or not self.polish):
             return searched
         solve, started = reference.solve, time.process_time()
         start = searched.plan if searched else start
-        solution = solve(case, hvdc=hvdc, dc_model=dc_model, start=start, progress=progress, time_limit=self.time_limit)
+        solution = solve(case, **options.as_keywords(), start=start, progress=progress, time_limit=self.time_limit)
         seconds = time.process_time() - started + (searched.seconds if searched else 0.0)
         return Solved(plan=solution.plan, seconds=seconds, binding=solution.binding)
 
-    def _search(self, search: "algorithms.ResolvedAlgorithm", case: Case, hvdc: str, dc_model: str) -> Solved:
-        problem = GTEP(case, hvdc=hvdc, dc_model=dc_model, encoding=self.encoding, mirrored=self.mirrored)
+    def _search(self, search: "algorithms.ResolvedAlgorithm", case: Case, options: Options) -> Solved:
+        problem = GTEP(case, **options.as_keywords(), encoding=self.encoding, mirrored=self.mirrored)
         problem.compile()
         settings: dict[str, Any] = {"seed": self.seed, "population": self.population}
         if self.placement == "shuffled":

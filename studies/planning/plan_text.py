@@ -8,12 +8,12 @@ from gtep_problem.best_known import best_known
 from gtep_problem.case import AcLine, Element, Substation, Unit
 from gtep_problem.io.cases.islands import connected_groups
 from gtep_problem.io.messages import some
+from gtep_problem.money import usd
+from gtep_problem.options import Options
 
 _MOST_NAMES = 12
+_COSTS = {"atic_usd": "investment (ATIC)", "atoc_usd": "operation (ATOC)", "atpc_usd": "planning cost (ATPC)"}
 _INDICATORS = {
-    "atic_usd": ("investment (ATIC)", "{:,.0f} $/year"),
-    "atoc_usd": ("operation (ATOC)", "{:,.0f} $/year"),
-    "atpc_usd": ("planning cost (ATPC)", "{:,.0f} $/year"),
     "energy_loss_mwh": ("energy loss (EL)", "{:z,.1f} MWh/year"),
     "energy_curtailed_mwh": ("energy curtailed", "{:z,.1f} MWh/year"),
     "max_voltage_drop_pu": ("voltage drop (MVD)", "{:.4f} p.u."),
@@ -24,10 +24,11 @@ _INDICATORS = {
 def describe_feasible(plan: Plan, case: Case) -> str:
     """For a plan that `check_plan` has completed."""
     stated = plan.indicators
-    facts = [(name, form.format(stated[key])) for key, (name, form) in _INDICATORS.items() if key in stated]
+    facts = [(name, f"{usd(stated[key])} $/year") for key, name in _COSTS.items() if key in stated]
+    facts += [(name, form.format(stated[key])) for key, (name, form) in _INDICATORS.items() if key in stated]
     facts += [*_built(plan, case), *_structure(plan, case), *_gaps(plan, case)]
     lines = [f"  {name:<22}{value}" for name, value in facts]
-    return "\n".join([f"Feasible, at {plan.annual_cost_usd:,.0f} $/year.", *lines])
+    return "\n".join([f"Feasible, at {usd(plan.annual_cost_usd or 0.0)} $/year.", *lines])
 
 
 def _built(plan: Plan, case: Case) -> Iterator[tuple[str, str]]:
@@ -62,8 +63,8 @@ def _structure(plan: Plan, case: Case) -> Iterator[tuple[str, str]]:
 
 
 def _gaps(plan: Plan, case: Case) -> Iterator[tuple[str, str]]:
-    assert plan.hvdc and plan.dc_model and plan.annual_cost_usd is not None
-    if known := best_known(case.with_peak(plan.peak_load_mw), plan.hvdc, plan.dc_model):
-        for name, usd in (("best known plan", known.annual_cost_usd), ("lower bound", known.lower_bound_usd)):
-            if usd is not None:
-                yield name, f"{usd:,.0f} $/year; this plan: {plan.annual_cost_usd / usd - 1:+z.3%}"
+    assert plan.annual_cost_usd is not None
+    if known := best_known(case.with_peak(plan.peak_load_mw), **Options.of({}, plan).as_keywords()):
+        for name, cost_usd in (("best known plan", known.annual_cost_usd), ("lower bound", known.lower_bound_usd)):
+            if cost_usd:
+                yield name, f"{usd(cost_usd)} $/year; this plan: {plan.annual_cost_usd / cost_usd - 1:+z.3%}"

@@ -9,6 +9,7 @@ from gtep_bench.reports.planning.results import Bus, CaseResults, Element, Lengt
 from gtep_bench.studies.planning.study import LengthRuns, PlanningStudy, PointRuns
 from gtep_problem import Case, InputError
 from gtep_problem.best_known import best_known
+from gtep_problem.options import OPTIONS
 from gtep_problem.reference.verdict import Verdict
 
 
@@ -87,10 +88,10 @@ def _elements(case: Case) -> list[Element]:
 
 def _outcome(stored: PointRuns) -> Outcome:
     point, best = stored.point, stored.runs[0].record
-    known = best_known(point.case, point.instance.hvdc, point.instance.dc_model)
+    known = best_known(point.case, **point.options.as_keywords())
     return Outcome(
         load=point.load,
-        hvdc=point.instance.hvdc,
+        hvdc=point.options.hvdc,
         price_factor=point.price_factor,
         runs=[
             Run(
@@ -121,9 +122,10 @@ def _length_sweep(stored: LengthRuns, load: str) -> LengthSweep:
 
 def _settings(study: PlanningStudy) -> dict[str, str]:
     method = study.method
-    settings = {"Algorithm": method.label, "DC model": study.scopes[0].loads[0].dc_model}
+    settings = {"Algorithm": method.label, **study.scopes[0].points[0].options.titled()}
+    del settings[OPTIONS["hvdc"].title]  # the study compares its modes
     if method.search:
-        encodings = (method.for_case(scope.points[0].case).encoding or "" for scope in study.scopes)
+        encodings = (study.stored(scope.points[0]).method.encoding or "" for scope in study.scopes)
         budget = f"{method.evaluations:,} evaluations" if method.evaluations else f"{method.iterations:,} iterations"
         settings |= {
             "Implementation": method.search.implementation,

@@ -11,7 +11,7 @@ from gtep_bench.studies.planning.corridor import Corridor, default_corridors, na
 from gtep_bench.studies.planning.scaling import with_hvdc_prices
 from gtep_problem import Case, InputError, Plan
 from gtep_problem.io.messages import quoted
-from gtep_problem.options import HVDC_MODES, choose
+from gtep_problem.options import OPTIONS, Asked, Options, checked, choose
 
 # From the fewest choices to the most. The first is always solved: the others are measured against it.
 MODES = ("none", "no-rpc", "full")
@@ -30,6 +30,10 @@ class Point(NamedTuple):
     start: Plan | None = None  # for IPOPT
 
     @property
+    def options(self) -> Options:
+        return Options.of(self.instance.options, self.case)
+
+    @property
     def load(self) -> str:
         peak_mw, level = self.instance.peak_mw, self.instance.load_level
         return f"{peak_mw:.10g} MW" if level is None else f"{100 * level:.10g}%"
@@ -37,7 +41,7 @@ class Point(NamedTuple):
     @property
     def label(self) -> str:
         prices = "" if self.price_factor == 1 else f" at {self.price_factor:.10g} times its price"
-        return f"{self.case.name} at {self.load}, HVDC {self.instance.hvdc}{prices}{self.variant}"
+        return f"{self.case.name} at {self.load}, HVDC {self.options.hvdc}{prices}{self.variant}"
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Scope:
     @cached_property
     def points(self) -> list[Point]:
         cases = {load: load.load_case() for load in self.loads}
-        plain = [Point(replace(load, hvdc=hvdc), 1.0, case) for load, case in cases.items() for hvdc in self.modes]
+        plain = [Point(load.with_options(hvdc=hvdc), 1.0, case) for load, case in cases.items() for hvdc in self.modes]
         return [*plain, *self._sweep(cases)]
 
     @cached_property
@@ -85,7 +89,7 @@ class Scope:
         for load, case in cases.items():
             for factor in self.price_factors:
                 if factor != 1 and self.modes[-1] != "none" and (priced := with_hvdc_prices(case, factor)) != case:
-                    yield Point(replace(load, hvdc=self.modes[-1]), factor, priced)
+                    yield Point(load.with_options(hvdc=self.modes[-1]), factor, priced)
 
 
 def scopes_from_flags(
@@ -93,7 +97,7 @@ def scopes_from_flags(
     peak_mw: str | None,
     load_level: str | None,
     hvdc: str | None,
-    dc_model: str | None,
+    options: Asked,
     hvdc_prices: str | None,
     *,
     n_minus_1: bool = False,
@@ -103,7 +107,9 @@ def scopes_from_flags(
     """With no case and no load, the paper's study. The lists are as typed, such as `40,60,80`."""
     if peak_mw is not None and load_level is not None:
         raise InputError("give peak loads or load levels, not both")
-    chosen = MODES if hvdc is None else [choose("hvdc", word, HVDC_MODES) for word in _words("--hvdc", hvdc)]
+    chosen = (
+        MODES if hvdc is None else [choose("hvdc", word, OPTIONS["hvdc"].choices) for word in _words("--hvdc", hvdc)]
+    )
     modes = [mode for mode in MODES if mode in ("none", *chosen)]
     factors = DEFAULT_PRICE_FACTORS if hvdc_prices is None else _numbers("--hvdc-prices", hvdc_prices)
     length_factors = None if lengths is None else _numbers("--lengths", lengths)
@@ -117,9 +123,7 @@ def scopes_from_flags(
             loads = [Instance(name, load_level=each) for each in _numbers("--load-level", load_level)]
         else:
             loads = _PAPER_LOADS.get(name, [Instance(name, load_level=1.0)])
-        if dc_model is not None:
-            loads = [replace(load, dc_model=dc_model) for load in loads]
-        loads = [replace(load, n_minus_1=n_minus_1) for load in loads]
+        loads = [replace(load, options=checked(options), n_minus_1=n_minus_1) for load in loads]
         scopes.append(Scope(loads, modes, factors, corridors, length_factors))
     return scopes
 

@@ -15,6 +15,7 @@ from gtep_bench.studies.planning.task import Answer, PlanningTask, PlanningWork
 from gtep_problem import InputError, reference
 from gtep_problem.best_known import best_known
 from gtep_problem.io.messages import warn
+from gtep_problem.money import usd
 
 Step = tuple[PointRuns, PlanningTask]
 
@@ -29,7 +30,7 @@ def solve_missing(study: PlanningStudy, pool: Pool, say: Callable[[str], None]) 
             left[id(stored)] -= 1
             if not left[id(stored)]:
                 plan = study.stored(stored.point).runs[0].plan
-                result = f"{plan.annual_cost_usd:,.0f} $/year" if plan.feasible else "no feasible plan"
+                result = f"{usd(plan.annual_cost_usd or 0.0)} $/year" if plan.feasible else "no feasible plan"
                 say(f"{len(runs) - left.total()}/{len(runs)} {stored.point.label}: {result}")
     if further := _missing_further_steps(study):
         say(f"PLCC and bounds: {len(further):,} to do.")
@@ -52,7 +53,7 @@ def _missing_further_steps(study: PlanningStudy) -> list[Step]:
             work, (_, record, plan) = PlanningWork.of(each.point, each.method), each.runs[0]
             if plan.feasible and record.plcc is None:
                 steps.append((each, PlanningTask(work, "plcc", each.method.seed, plan)))
-            if each.point.instance.hvdc == "none" and record.bound is None and _may_prove_a_saving(each, plain):
+            if each.point.options.hvdc == "none" and record.bound is None and _may_prove_a_saving(each, plain):
                 steps.append((each, PlanningTask(work, "bound", each.method.seed)))
     try:
         if steps:
@@ -69,7 +70,7 @@ def _may_prove_a_saving(baseline: PointRuns, others: list[PointRuns]) -> bool:
     cheapest_usd = min((plan.annual_cost_usd or 0.0 for plan in plans if plan.feasible), default=math.inf)
     point, without = baseline.point, baseline.runs[0].plan
     without_usd = (without.annual_cost_usd or 0.0) if without.feasible else math.inf
-    if best_known(point.case, "none", point.instance.dc_model):
+    if best_known(point.case, **point.options.as_keywords()):
         return False
     return (baseline.lower_bound_usd or -math.inf) <= cheapest_usd < (1 - ACCURACY) * without_usd
 

@@ -101,8 +101,7 @@ class PlanningFolder:
 
 
 def _settings(point: Point, method: Method) -> dict[str, Any]:
-    options = {"hvdc": point.instance.hvdc, "dc_model": point.instance.dc_model}
-    return {"case_hash": point.case.content_hash(), **options, **method.identity}
+    return {"case_hash": point.case.content_hash(), **point.options.hashed(), **method.identity}
 
 
 def _code(settings: dict[str, Any]) -> dict[str, Any]:
@@ -110,7 +109,7 @@ def _code(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _stem(point: Point, settings: dict[str, Any]) -> str:
-    readable = f"{slug(point.case.name, 20)} {point.case.peak_load_mw:g}mw {point.instance.hvdc}"
+    readable = f"{slug(point.case.name, 20)} {point.case.peak_load_mw:g}mw {point.options.hvdc}"
     return f"{SOLVED_FOLDER}/{slug(readable, 50)}-{digest(settings)[:12]}"
 
 

@@ -25,7 +25,7 @@ class PointRuns(NamedTuple):
     @property
     def lower_bound_usd(self) -> float | None:
         """The highest that is known: shipped, from the solver, or worked out afterwards."""
-        known = best_known(self.point.case, self.point.instance.hvdc, self.point.instance.dc_model)
+        known = best_known(self.point.case, **self.point.options.as_keywords())
         bounds_usd = [known.lower_bound_usd if known else None, *(Verdict.of(run.plan).bound_usd for run in self.runs)]
         bounds_usd += [run.record.bound.usd for run in self.runs if run.record.bound]
         return max((bound for bound in bounds_usd if bound is not None), default=None)
@@ -46,7 +46,7 @@ class PlanningStudy:
 
     def stored(self, point: Point) -> PointRuns:
         """The seeds count up, so `gtep solve --seed` repeats any run."""
-        method = self.method.for_case(point.case)
+        method = self.method.for_case(point.case, point.options)
         seeds = range(method.seed, method.seed + self.runs)
         found = {seed: self.folder.read(point, replace(method, seed=seed)) for seed in seeds}
         runs = sorted((run for run in found.values() if run), key=lambda run: _rank(run.plan))

@@ -17,6 +17,7 @@ from gtep_bench.studies.planning.scope import Point
 from gtep_bench.studies.planning.store import Bound, Capability
 from gtep_problem import Case, InputError, Plan, reference
 from gtep_problem.io.messages import InputWarning
+from gtep_problem.options import Options
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +25,7 @@ class PlanningWork:
     """What the runs on one instance share. It is complete: a worker reads no file of the user's."""
 
     case: Case
-    hvdc: str
-    dc_model: str
+    options: Options
     method: bytes = field(repr=False)  # its algorithm carries the plugin along
     identity: dict[str, Any]
     # No worker is ended from outside: IPOPT keeps its own limit, and so still has a plan to give.
@@ -37,8 +37,7 @@ class PlanningWork:
             pickled = cloudpickle.dumps(method)
         except Exception as error:
             raise InputError(f"{method.label} cannot be sent to a worker process: {error}") from error
-        hvdc, dc_model = point.instance.hvdc, point.instance.dc_model
-        return cls(case=point.case, hvdc=hvdc, dc_model=dc_model, method=pickled, identity=method.identity)
+        return cls(case=point.case, options=point.options, method=pickled, identity=method.identity)
 
     def load_method(self) -> Method:
         method = pickle.loads(self.method)
@@ -76,11 +75,11 @@ class PlanningTask(NamedTuple):
         reply(Answer(result, [str(each.message) for each in caught if each.category is InputWarning], failure))
 
     def _result(self, method: Method) -> Solved | Capability | Bound:
-        case, hvdc, dc_model, started = self.work.case, self.work.hvdc, self.work.dc_model, time.process_time()
+        case, options, started = self.work.case, self.work.options, time.process_time()
         if self.step == "run":
-            return method.solve(case, hvdc, dc_model, lambda text: None, self.plan)
+            return method.solve(case, options, lambda text: None, self.plan)
         if self.step == "bound":
-            usd = reference.lower_bound(case, hvdc=hvdc, dc_model=dc_model, time_limit=method.time_limit)
+            usd = reference.lower_bound(case, **options.as_keywords(), time_limit=method.time_limit)
             return Bound(usd=usd, seconds=time.process_time() - started)
         assert self.plan
         loaded = reference.peak_load_capability(self.plan, case)

@@ -11,8 +11,9 @@ from pydantic import BaseModel, Field, model_validator
 from gtep_bench.studies.definition.study import Settings
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import quoted
+from gtep_problem.options import OPTIONS, Options
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 class InstanceEntry(BaseModel, frozen=True):
@@ -23,8 +24,7 @@ class InstanceEntry(BaseModel, frozen=True):
     case_name: str
     case_hash: str
     peak_load_mw: float
-    hvdc: str
-    dc_model: str
+    options: Options
     encoding: str
     mirrored: bool
     fingerprint: str
@@ -46,19 +46,24 @@ class InstanceEntry(BaseModel, frozen=True):
     notes: list[str] = []  # what an import or N-1 left out or approximated, and advice on the encoding
     # Since format 3.
     hvdc_saving_share: float | None = None  # of the best known cost without HVDC
+    # Since format 4.
+    case_options: Options = Options()  # what the case gives where nothing is asked for
 
     @model_validator(mode="before")
     @classmethod
-    def _has_a_placement(cls, stored: Any) -> Any:
-        return {"placement": "mirrored"} | stored if isinstance(stored, dict) and stored.get("mirrored") else stored
+    def _from_earlier_formats(cls, stored: Any) -> Any:
+        """Format 1 has no placement, and up to format 3 the options stand among the other keys."""
+        if not isinstance(stored, dict):
+            return stored
+        options = {name: stored[name] for name in OPTIONS if name in stored}
+        return {"placement": "mirrored" if stored.get("mirrored") else "plain", "options": options} | stored
 
     def identity(self) -> dict[str, Any]:
         """All that a run's numbers depend on, under the names that a message gives them."""
         return {
             "case name": self.case_name,
             "peak load in MW": float(f"{self.peak_load_mw:.10g}"),
-            "HVDC mode": self.hvdc,
-            "DC model": self.dc_model,
+            **self.options.titled(),
             "encoding": self.encoding,
             "mirrored": self.mirrored,
             **({"placement": self.placement} if self.placement == "shuffled" else {}),

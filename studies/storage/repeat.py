@@ -4,7 +4,7 @@ from typing import Any
 
 import tomli_w
 
-from gtep_bench.studies.definition.instance import Instance
+from gtep_bench.studies.definition.instance import Instance, flag_of
 from gtep_bench.studies.definition.study_file import FORMAT_VERSION
 from gtep_bench.studies.definition.suite import SUITES
 from gtep_bench.studies.storage.manifest import InstanceEntry, Manifest
@@ -44,8 +44,7 @@ def repeat_command(study: Manifest) -> str:
     keys |= {"algorithms": ",".join(each.name for each in study.algorithms), **_shared_keys(study)}
     words = ["gtep", "compare"]
     for key, value in _without_none(keys).items():
-        flag = "--n-1" if key == "n_minus_1" else f"--{key.replace('_', '-')}"
-        words += [flag] if value is True else [flag, str(value).removesuffix(".0")]
+        words += [flag_of(key)] if value is True else [flag_of(key), str(value).removesuffix(".0")]
     return command_line(words)
 
 
@@ -61,8 +60,10 @@ def _shared_keys(study: Manifest) -> dict[str, Any]:
 
 
 def _instance_keys(entry: InstanceEntry) -> dict[str, Any]:
-    options = entry.model_dump(include={"hvdc", "dc_model", "placement", "n_minus_1"})
-    chosen = {key: value for key, value in options.items() if value != getattr(Instance, key)}
+    chosen: dict[str, Any] = entry.options.differing_from(entry.case_options)
+    chosen |= {
+        key: value for key in ("placement", "n_minus_1") if (value := getattr(entry, key)) != getattr(Instance, key)
+    }
     if entry.encoding != "compact" and not entry.encoding_is_default:
         chosen["encoding"] = entry.encoding
     return {"case": entry.case, "peak_mw": entry.peak_mw, "load_level": entry.load_level, **chosen}

@@ -144,8 +144,8 @@ def _algorithm_info(entry: AlgorithmEntry, saw_constraints: bool) -> AlgorithmIn
 
 
 def _instance_info(entry: InstanceEntry, study: Manifest) -> InstanceInfo:
-    def problem_of(each: InstanceEntry) -> tuple[str, ...]:
-        return each.case_hash, each.hvdc, each.dc_model, each.encoding
+    def problem_of(each: InstanceEntry) -> tuple[object, ...]:
+        return each.case_hash, each.options, each.encoding
 
     plain = [
         each.label for each in study.instances if each.placement == "plain" and problem_of(each) == problem_of(entry)

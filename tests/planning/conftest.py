@@ -29,9 +29,9 @@ def no_processes(monkeypatch):
         if task.step == "run":
             if len(solves) == solves.limit:
                 raise KeyboardInterrupt
-            if (task.work.hvdc, task.seed) in solves.crashes:
+            if (task.work.options.hvdc, task.seed) in solves.crashes:
                 return Finished(Outcome(status="crashed", message="its worker died", seconds=0), None)
-            solves.append((task.work.hvdc, task.seed))
+            solves.append((task.work.options.hvdc, task.seed))
         replies = []
         pickle.loads(pickle.dumps(task)).perform(replies.append)
         return replies[-1]

@@ -164,9 +164,9 @@ def test_bad_flags_are_refused(planning, flags, message):
 
 
 def test_the_default_is_the_papers_fifteen_instances_and_a_sweep_at_each_load():
-    points = [point for scope in scopes_from_flags(*[None] * 6) for point in scope.points]
+    points = [point for scope in scopes_from_flags(None, None, None, None, {}, None) for point in scope.points]
     loads_mw = (40, 60, 80, 4242, 5090.4)
-    plain = [(round(each.case.peak_load_mw, 6), each.instance.hvdc) for each in points if each.price_factor == 1]
+    plain = [(round(each.case.peak_load_mw, 6), each.options.hvdc) for each in points if each.price_factor == 1]
     assert plain == [(load_mw, hvdc) for load_mw in loads_mw for hvdc in ("none", "no-rpc", "full")]
     assert len(points) == 15 + 5 * len(loads_mw)
 

@@ -11,10 +11,12 @@ from scipy import sparse
 from gtep_bench.algorithms import run
 from gtep_problem import GTEP, check_plan, load_case
 from gtep_problem.best_known import best_known
-from gtep_problem.options import DC_MODELS, HVDC_MODES
+from gtep_problem.options import OPTIONS
 from gtep_problem.reference import lower_bound, solve
 from gtep_problem.reference.relaxation.conic import ConicProgram, into_dual_cones, lagrangian_minimum, proven_minimum
 from tests.reference.helpers import dear_town, random_case, twin
+
+HVDC_MODES, DC_MODELS = OPTIONS["hvdc"].choices, OPTIONS["dc_model"].choices
 
 
 @pytest.mark.parametrize(("hvdc", "dc_model"), list(itertools.product(HVDC_MODES, DC_MODELS)))

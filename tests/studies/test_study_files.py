@@ -46,7 +46,10 @@ def test_the_default_study():
 
 def test_a_file_gives_what_it_states(tmp_path):
     study = read(tmp_path, CLEAN)
-    assert instances(study) == [Instance("ieee6", peak_mw=40, hvdc="none"), Instance("ieee118", load_level=1.2)]
+    assert instances(study) == [
+        Instance("ieee6", peak_mw=40, options={"hvdc": "none"}),
+        Instance("ieee118", load_level=1.2),
+    ]
     assert [each.label for each in instances(study)] == ["ieee6 at 40 MW, HVDC none", "ieee118 at 120%"]
     assert [(each.name, each.parameters) for each in study.algorithms] == [("RPO", {}), ("CSA", {"ap": 0.2})]
     assert (study.runs, study.settings().evaluations) == (5, 2000)
@@ -114,7 +117,10 @@ def test_flags_override_the_file(tmp_path):
 
 def test_a_top_level_key_holds_for_instances_without_their_own(tmp_path):
     study = read(tmp_path, 'case = "ieee118"\nload_level = 1.2\ninstances = [{ hvdc = "none" }, { peak_mw = 4000 }]')
-    assert instances(study) == [Instance("ieee118", load_level=1.2, hvdc="none"), Instance("ieee118", peak_mw=4000)]
+    assert instances(study) == [
+        Instance("ieee118", load_level=1.2, options={"hvdc": "none"}),
+        Instance("ieee118", peak_mw=4000),
+    ]
 
 
 def test_paths_are_relative_to_the_file(tmp_path):
