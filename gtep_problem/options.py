@@ -40,6 +40,14 @@ class Options:
     dc_model: str = _declared(
         "regulated", "tied", title="DC model", label="{} DC", help="regulated (default) or tied.", is_always_hashed=True
     )
+    flow: str = _declared(
+        "ac",
+        "linear",
+        title="power flow",
+        label="{} flow",
+        help="ac or linear. Default: the case's.",
+        case_may_set=True,
+    )
 
     def __post_init__(self) -> None:
         for name, choice in checked(self.as_keywords()).items():

@@ -30,6 +30,7 @@ class Plan:
     case_hash: str | None = field(default=None, repr=False)
     hvdc: str | None = None
     dc_model: str | None = None
+    flow: str | None = None
     feasible: bool | None = None
     violation: float | None = None
     # Element name -> "AC line", "unit", "DC line", "substation" or "STATCOM", for the names in `sizes`.
