@@ -1,32 +1,24 @@
-"""Public names that are imported on first use, so that workers and `gtep --help` load only what they need."""
+"""Public names that are imported on first use, so that workers and `gtep --help` load only what they need.
 
-import ast
-import inspect
-import sys
-from collections.abc import Callable
-from functools import cache
+Editors and mypy do not run this, so a package also imports its names under `if TYPE_CHECKING:`.
+"""
+
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
 
 def lazy_names(
-    package: str, before: Callable[[], None] = lambda: None
-) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """The `__getattr__` and `__dir__` of a package, which carry out the imports under its `if TYPE_CHECKING:`."""
-    module = sys.modules[package]
-
-    @cache
-    def origins() -> dict[str, str]:
-        blocks = [node for node in ast.parse(inspect.getsource(module)).body if isinstance(node, ast.If)]
-        lines = [line for block in blocks if ast.unparse(block.test) == "TYPE_CHECKING" for line in block.body]
-        return {
-            each.name: str(line.module) for line in lines if isinstance(line, ast.ImportFrom) for each in line.names
-        }
+    package: str, homes: Mapping[str, list[str]], before: Callable[[], None] = lambda: None
+) -> tuple[Callable[[str], Any], Callable[[], list[str]], list[str]]:
+    """A package's `__getattr__`, `__dir__` and `__all__`. `homes` lists the names under the modules that have them."""
+    home_of = {name: module for module, names in homes.items() for name in names}
+    public = sorted(home_of)
 
     def get(name: str) -> Any:
-        if name.startswith("_") or name not in origins():
+        if name not in home_of:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         before()
-        return getattr(import_module(origins()[name]), name)
+        return getattr(import_module(home_of[name]), name)
 
-    return get, lambda: module.__all__
+    return get, lambda: public, public

@@ -1,5 +1,7 @@
 """`gtep_bench` and the released imports, alone and in a project that uses the same names."""
 
+import ast
+import inspect
 import os
 import shutil
 import subprocess
@@ -30,6 +32,24 @@ def test_gtep_bench_has_every_public_name_and_no_other():
     public = {name: getattr(module, name) for module in map(import_module, PUBLIC) for name in module.__all__}
     assert {name: getattr(gtep_bench, name) for name in gtep_bench.__all__} == public
     assert not hasattr(gtep_bench, "run_studies")
+
+
+@pytest.mark.parametrize("package", ["gtep_problem", "gtep_problem.reference", "algorithms", "studies"])
+def test_editors_see_the_names_that_a_package_has(package):
+    module = import_module(package)
+    lines = [node for node in ast.walk(ast.parse(inspect.getsource(module))) if isinstance(node, ast.ImportFrom)]
+    shown = {each.name: line.module for line in lines for each in line.names if each.asname == each.name}
+    assert shown == {name: home for home, names in module._HOMES.items() for name in names}
+
+
+def test_help_loads_no_numerical_library(tmp_path):
+    program = """
+import atexit, sys
+from gtep_bench.studies.cli.main import main
+atexit.register(lambda: print({"numba", "scipy", "pandas", "mealpy", "pymoo", "matplotlib"} & set(sys.modules)))
+main(["--help"])
+"""
+    assert python(tmp_path, "-c", program).endswith("set()\n")
 
 
 def test_a_star_import_needs_no_extra(tmp_path):

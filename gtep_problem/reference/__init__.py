@@ -9,13 +9,6 @@ from typing import TYPE_CHECKING
 from gtep_problem.errors import InputError
 from gtep_problem.lazy import lazy_names
 
-if TYPE_CHECKING:
-    from gtep_problem.reference.bound import lower_bound
-    from gtep_problem.reference.capability import peak_load_capability
-    from gtep_problem.reference.solver import Solution, solve
-
-__all__ = ["Solution", "lower_bound", "peak_load_capability", "solve"]
-
 # Raise this whenever the solver may find other plans, so that a planning study never mixes old results with new.
 SOLVER_REVISION = 2
 
@@ -35,5 +28,15 @@ def require_extra(*more: str) -> None:
         )
 
 
-if not TYPE_CHECKING:
-    __getattr__, __dir__ = lazy_names(__name__, before=require_extra)
+if TYPE_CHECKING:
+    from gtep_problem.reference.bound import lower_bound as lower_bound
+    from gtep_problem.reference.capability import peak_load_capability as peak_load_capability
+    from gtep_problem.reference.solver import Solution as Solution
+    from gtep_problem.reference.solver import solve as solve
+else:
+    _HOMES = {
+        "gtep_problem.reference.bound": ["lower_bound"],
+        "gtep_problem.reference.capability": ["peak_load_capability"],
+        "gtep_problem.reference.solver": ["Solution", "solve"],
+    }
+    __getattr__, __dir__, __all__ = lazy_names(__name__, _HOMES, before=require_extra)
