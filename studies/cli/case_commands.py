@@ -123,7 +123,7 @@ def export_hour(
 ) -> None:
     """Write a plan's built network in one hour as a MATPOWER file, with HVDC as fixed injections."""
     from gtep_problem.check import check_plan
-    from gtep_problem.io.formats.matpower.export import find_period, format_matpower
+    from gtep_problem.io.exporting.matpower import find_period, format_matpower
     from gtep_problem.io.load import load_case
     from gtep_problem.io.plan_file import load_plan
     from gtep_problem.io.tables.text import write_atomically

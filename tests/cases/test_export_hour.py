@@ -13,7 +13,7 @@ from gtep_problem import load_case
 from gtep_problem.case import AcLine, Budgets, Bus, DcLine, Substation, Unit
 from gtep_problem.io.converting.importer import import_case
 from gtep_problem.io.converting.recipe import Recipe
-from gtep_problem.io.formats.matpower.export import find_period, format_matpower
+from gtep_problem.io.exporting.matpower import find_period, format_matpower
 from gtep_problem.reference.solver import solve
 from tests.cases.helpers import ROOT, refusal, write_network
 from tests.cases.networks import DC_GRID, NETWORKS, as_text, read_for_pypower

@@ -61,7 +61,7 @@ def test_the_files_candidates_replace_the_recipes(tmp_path, text):
     case = import_text(tmp_path, text, wind_buses=("3",)).case
     assert [row.name for row in (*case.ac_lines, *case.dc_lines, *case.units)] == ["AT1", "N1", "G1", "WF1"]
     assert case.peak_load_mw == 90
-    assert case.ac_lines[1].model_dump(exclude_defaults=True) == {
+    assert case.ac_lines[1].model_dump(exclude_defaults=True, exclude={"angle_min_deg", "angle_max_deg"}) == {
         **{"name": "N1", "status": "candidate", "copies": 1, "cost_usd_per_copy_year": 7},
         **{"from_bus": "2", "to_bus": "3", "r_pu": 0.01, "x_pu": 0.1, "rating_mva": 100},
     }
@@ -102,7 +102,7 @@ def test_faults_in_these_tables_name_the_row(tmp_path, text, old, new, message):
 def test_a_dc_grid_is_read_in_either_spelling(tmp_path):
     case = import_text(tmp_path, DC_GRID, candidates=False).case
     respelled = DC_GRID.replace("mpc.busdc", "mpc.dcbus").replace("branchdc", "dcbranch").replace("convdc", "dcconv")
-    assert import_text(tmp_path, respelled, candidates=False).case == case
+    assert import_text(tmp_path, respelled, candidates=False).case.content_hash() == case.content_hash()
     assert [(line.from_bus, line.to_bus, line.r_pu) for line in case.dc_lines] == [("CV1", "CV2", 0.02)]
     assert import_text(tmp_path, changed("dcpol = 2", "dcpol = 1", DC_GRID)).case.dc_lines[0].r_pu == 0.04
     assert any("DC voltages" in note for note in case.notes)

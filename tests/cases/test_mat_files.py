@@ -56,7 +56,7 @@ def test_pandapowers_marks_for_nothing_stated_are_read_as_such(tmp_path):
     assert (unit.p_max_mw, unit.q_min_mvar, unit.q_max_mvar, line.rating_mva) == (None,) * 4
     assert [(bus.v_min_pu, bus.v_max_pu) for bus in buses] == [(0.9, 1.1)] * 2
     assert [bus.shunt_mw for bus in buses] == pytest.approx([0.05, 0.032])
-    assert "mode='opf'" in imported.notes[0] and not any("left out" in note for note in imported.notes)
+    assert "to_json" in imported.notes[0] and not any("left out" in note for note in imported.notes)
 
     network["bus"][0][11:] = 1.02 + 1e-10, 1.02 - 1e-10
     assert import_mat(tmp_path, {"mpc": network}).case.reference_voltage_pu == 1.02

@@ -88,18 +88,17 @@ def test_a_single_period_is_the_peak(tmp_path):
         (AWKWARD_NETWORK, "bus 40, with 8 MW of load"),
         (AWKWARD_NETWORK, "mpc.gen row 2, 4"),
         (AWKWARD_NETWORK, "mpc.branch row 4, 6"),
-        (AWKWARD_NETWORK, r"angle limits \(ANGMIN, ANGMAX\) of 1 of 4 lines"),
         (AWKWARD_NETWORK, "2 of 4 lines have no limit.*150 MVA"),
         (AWKWARD_NETWORK + "mpc.dcline = [10 7 1 10 9];\n", "mpc.dcline"),
         (AWKWARD_NETWORK + "mpc.reserves.req = 150;\n", "mpc.reserves.req"),
         (changed("];\nmpc.bus_name", "2 0 0 3 1 0 0;" * 4 + "];\nmpc.bus_name"), "reactive power costs"),
         (changed("10  3  30", "10  1  30"), "0 reference buses; bus 25 is the reference"),
         (changed("1  Inf  10", "1  Inf  100"), "minimum outputs add up to 100 MW"),
-        (with_first_cost("2 500 0 2 20 0"), "start-up and shut-down costs of G1"),
+        (with_first_cost("2 500 0 2 20 0"), r"start-up and shut-down costs \(STARTUP\) of mpc.gencost row 1"),
         (with_first_cost("1 0 0 3 0 0 50 500 100 2000"), "piecewise linear costs of G1"),
         (with_first_cost("2 0 0 4 1e-3 0 20 0"), "cubic or higher costs of G1"),
         (with_first_cost("2 0 0 3 -0.01 20 0"), "concave costs of G1"),
-        (FEEDER, "no mpc.gencost"),
+        (FEEDER, "states no costs"),
         (FEEDER, "unit conversions and other changes to its tables: line 11, 12"),
         (changed("2e-2  -0.3", "0  0"), "near-zero impedance .* of AT5"),
         (changed("1  Inf  10", "1  Inf  -Inf"), "G1 may take in any power"),
@@ -271,15 +270,16 @@ def test_too_many_buses_are_refused_before_any_is_read(tmp_path):
     assert message.endswith("30,001 rows of mpc.bus are more than the limit of 30,000")
 
 
-def test_a_network_that_the_first_release_read_rightly_keeps_its_content_hash(tmp_path):
-    cases = [import_text(tmp_path).case, import_case("pglib:case24").case, import_case("pglib:case89").case]
+def test_without_line_limits_a_network_has_the_first_releases_content_hash(tmp_path):
+    sources = write_network(tmp_path), "pglib:case24", "pglib:case89"
+    cases = [import_case(source, Recipe(line_limits=False)).case for source in sources]
     assert [case.content_hash()[:12] for case in cases] == ["3b7a11be62fe", "eb184a67be10", "76869275c4fb"]
 
 
 def test_the_manual_states_every_option_with_its_default_and_every_limit():
     manual = (ROOT / "docs/reference/importing.md").read_text(encoding="utf-8")
     for field in fields(Recipe):
-        flag = "--no-candidates" if field.name == "candidates" else f"--{field.name.replace('_', '-')}"
+        flag = f"--{'no-' * (field.default is True)}{field.name.replace('_', '-')}"
         assert f"`{flag}`" + (f" ({field.default:g})" if type(field.default) is float else "") in manual
     for name in (name for name in vars(limits) if name.startswith("MAX_")):
         assert f"| {getattr(limits, name):,} |" in manual, name

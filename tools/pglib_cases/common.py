@@ -13,8 +13,10 @@ PAPER = Recipe()
 
 
 def network(pglib_name: str, load_level: float = 1.0) -> Case:
-    """The network without candidates, with its day in blocks."""
-    case = import_case(f"pglib:{pglib_name}", Recipe(candidates=False)).case.with_load_level(load_level)
+    """The network without candidates or angle limits, with its day in blocks."""
+    case = import_case(f"pglib:{pglib_name}", Recipe(candidates=False, line_limits=False)).case.with_load_level(
+        load_level
+    )
     return case.model_copy(update=_blocks(case.profiles["load"]) | {"notes": ()})
 
 

@@ -19,7 +19,7 @@ def ieee39() -> Case:
 
 
 def ieee57() -> Case:
-    case = import_case("pglib:case57_ieee", Recipe(name="ieee57-grown")).case
+    case = import_case("pglib:case57_ieee", Recipe(name="ieee57-grown", line_limits=False)).case
     return case.with_load_level(1.6).model_copy(update={"notes": ()})
 
 

@@ -7,9 +7,10 @@ from typing import Any
 from gtep_problem.case import tidy
 from gtep_problem.io.converting.costs import Cost
 from gtep_problem.io.converting.draft import Draft, as_candidate
+from gtep_problem.io.converting.line_limits import describe_left_out, line_limits
 from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.io.converting.vector_groups import remove_vector_groups
-from gtep_problem.io.formats.matpower.tables import Record
+from gtep_problem.io.formats.network_file import Record
 from gtep_problem.io.messages import some
 
 # Our column -> MATPOWER's.
@@ -65,20 +66,23 @@ def _voltage_limits_pu(low: float, high: float) -> tuple[tuple[float, float], bo
     return (low, high), False
 
 
-def add_lines(draft: Draft, branches: list[Record], offers: list[Record], recipe: Recipe) -> None:
+def add_lines(draft: Draft, branches: list[Record], recipe: Recipe, ratings_limit_current: bool) -> None:
     """The existing lines, and the candidates of `mpc.ne_branch`."""
-    if turned := remove_vector_groups([*branches, *offers]):
+    if turned := remove_vector_groups(branches):
         draft.notes.append(
-            f"the phase shifts of {some(list(map(_line_name, turned)))} are set to 0: as vector groups they only turn "
+            f"the phase shifts of {some([row.name for row in turned])} are set to 0: as vector groups they only turn "
             "the angles behind them, and they keep a power flow from converging"
         )
+    limits, notes = line_limits(draft, branches, turned, ratings_limit_current)
+    draft.notes += notes if recipe.line_limits else describe_left_out(limits)
     ties, unrated = [], []
-    for branch in (*branches, *offers):
-        columns, cells = _LINE, dict[str, Any](name=_line_name(branch), status="existing")
+    for branch in branches:
+        columns, cells = _LINE, dict[str, Any](name=branch.name, status="existing")
+        cells |= limits[branch] if recipe.line_limits else {}
         if branch.is_offer:
             columns = _LINE | {"cost_usd_per_copy_year": "CONSTRUCTION_COST"}
             cells = cells | as_candidate(branch["CONSTRUCTION_COST"])
-            if branch["RATE_A"] in (0, math.inf):
+            if cells.get("rating_mva", branch["RATE_A"]) in (0, math.inf):
                 cells["rating_mva"] = recipe.unrated_mva or draft.ample_mva
                 unrated.append(cells["name"])
         impedance_pu = math.hypot(branch["BR_R"], branch["BR_X"])
@@ -99,15 +103,11 @@ def add_lines(draft: Draft, branches: list[Record], offers: list[Record], recipe
         )
 
 
-def _line_name(branch: Record) -> str:
-    return f"{'N' if branch.is_offer else 'AT'}{branch.number}"
-
-
 def add_units(draft: Draft, gens: list[Record], costs: list[Cost]) -> None:
     """A unit for each segment of a cost. Their prices rise, so the cheapest dispatch fills them in turn."""
     floor_mw = -(draft.ample_mva + sum(abs(gen["PMAX"]) for gen in gens if math.isfinite(gen["PMAX"])))
     for gen, cost in zip(gens, costs, strict=True):
-        n_parts, name = len(cost.steps) + 1, f"G{gen.number}"
+        n_parts, name = len(cost.steps) + 1, gen.name
         shared = {
             "status": "existing",
             "bus": gen.label("GEN_BUS"),
@@ -124,7 +124,7 @@ def add_units(draft: Draft, gens: list[Record], costs: list[Cost]) -> None:
         for part, ((_, price), (bottom_mw, top_mw)) in enumerate(zip(cost.steps, pairwise(tops_mw), strict=True), 2):
             segment = {"p_min_mw": 0.0, "p_max_mw": None if top_mw == math.inf else tidy(top_mw - bottom_mw)}
             draft.add("units", gen, _UNIT, name=f"{name}.{part}", fuel_usd_per_mwh=price, **shared, **segment)
-    if bottomless := [f"G{gen.number}" for gen in gens if gen["PMIN"] == -math.inf]:
+    if bottomless := [gen.name for gen in gens if gen["PMIN"] == -math.inf]:
         draft.notes.append(
             f"{some(bottomless)} may take in any power (PMIN is -Inf); here at most {-floor_mw:g} MW, "
             "which is more than all units with a limit can give"

@@ -18,7 +18,7 @@ def add_candidates(case: Case, network: InService, recipe: Recipe, notes: list[s
     labels = [bus.label("BUS_I") for bus in network.buses]
     farms = tuple(_farms(labels, recipe))
     if offers := network.offers:
-        tables = some(list(dict.fromkeys(f"mpc.{offer.table}" for offer in offers)))
+        tables = some(list(dict.fromkeys(offer.header.source for offer in offers)))
         notes.append(
             f"the candidates are the file's own ({tables}), in place of those that the import's options describe; "
             "each is built whole, and its construction cost stands as it is, as $ a year"
@@ -29,7 +29,7 @@ def add_candidates(case: Case, network: InService, recipe: Recipe, notes: list[s
     fallback_mva = _unrated_mva(case, lines, recipe)
     if n_unrated := sum(line.rating_mva is None for line in lines):
         notes.append(
-            f"{n_unrated:,} of {len(lines):,} lines have no limit (RATE_A is 0 or Inf); the candidates "
+            f"{n_unrated:,} of {len(lines):,} lines have no limit; the candidates "
             f"beside them are sized as if it were {fallback_mva:g} MVA (gtep import --unrated-mva)"
         )
     twins, dc_lines = _beside(lines, fallback_mva, recipe)
@@ -51,7 +51,7 @@ def add_candidates(case: Case, network: InService, recipe: Recipe, notes: list[s
 def _beside(
     existing: tuple[AcLine, ...], fallback_mva: float, recipe: Recipe
 ) -> tuple[tuple[AcLine, ...], tuple[DcLine, ...]]:
-    """Beside each line AT*k* a twin A*k* and a DC line H*k*."""
+    """Beside each line AT*k* a twin A*k*, with all its limits, and a DC line H*k*."""
     lines = [(line, line.name.removeprefix("AT"), line.rating_mva or fallback_mva) for line in existing]
     new = {"status": "candidate", "cost_usd_per_kva_year": float(recipe.ac_line_cost)}
     twins = tuple(

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from gtep_problem.io.formats.matpower.tables import Record
+from gtep_problem.errors import InputError
+from gtep_problem.io.formats.network_file import PIECEWISE_COST, POLYNOMIAL_COST, NetworkFile, Record
+from gtep_problem.io.messages import refuse_faults
 
-_PIECEWISE, _POLYNOMIAL = 1, 2
 _FIT_POINTS = 101
 _ROUNDING = 1e-12
 # Points printed with few digits leave dents in a curve that is meant to be convex. This is a share of its rise.
@@ -29,10 +30,27 @@ class Cost:
     steps: tuple[tuple[float, float], ...] = ()
 
 
-def to_cost(row: Record, p_min_mw: float, p_max_mw: float) -> Cost:
+def unit_costs(file: NetworkFile, gens: list[Record], usd_per_mwh_if_none: float) -> list[Cost]:
+    if not (rows := file.rows("gencost")):
+        return [Cost(0.0, usd_per_mwh_if_none) for _ in gens]
+    n_gens = len(file.rows("gen"))
+    if len(rows) not in (n_gens, 2 * n_gens):
+        where = f"{file.path}, line {rows[0].line}" if rows[0].line else file.path
+        raise InputError(f"{where}: mpc.gencost has {len(rows)} rows for {n_gens} units")
+    costs, faults, row_of = [], [], dict(zip(file.rows("gen"), rows, strict=False))
+    for gen in gens:
+        try:
+            costs.append(_to_cost(row_of[gen], gen["PMIN"], gen["PMAX"]))
+        except ValueError as error:
+            faults.append(f"{row_of[gen]}: {error}")
+    refuse_faults(file.path, faults)
+    return costs
+
+
+def _to_cost(row: Record, p_min_mw: float, p_max_mw: float) -> Cost:
     """The row's curve, or the nearest convex quadratic over the unit's range. A `ValueError` names a faulty row."""
-    terms = cost_terms(row)
-    if row["MODEL"] == _PIECEWISE:
+    terms = _terms(row)
+    if row["MODEL"] == PIECEWISE_COST:
         return _from_points(list(zip(terms[::2], terms[1::2], strict=True)), p_min_mw, p_max_mw)
     constant, linear, quadratic, *higher = [*reversed(terms), 0.0, 0.0, 0.0]
     if quadratic >= 0 and not any(higher):
@@ -44,10 +62,10 @@ def to_cost(row: Record, p_min_mw: float, p_max_mw: float) -> Cost:
     return _fit(output_mw, np.polyval(terms, output_mw), kind)
 
 
-def cost_terms(row: Record) -> list[float]:
-    if row["MODEL"] not in (_PIECEWISE, _POLYNOMIAL):
+def _terms(row: Record) -> list[float]:
+    if row["MODEL"] not in (PIECEWISE_COST, POLYNOMIAL_COST):
         raise ValueError(f"MODEL must be 1 (piecewise linear) or 2 (polynomial), not {row['MODEL']:g}")
-    count = row["NCOST"] * (2 if row["MODEL"] == _PIECEWISE else 1)
+    count = row["NCOST"] * (2 if row["MODEL"] == PIECEWISE_COST else 1)
     terms = row.values[4:]
     while terms and math.isnan(terms[-1]):  # what fills up a short row
         terms.pop()

@@ -11,7 +11,7 @@ from gtep_problem.case import tidy
 from gtep_problem.io.converting.draft import Draft, as_candidate
 from gtep_problem.io.converting.hvdc import TIE_REACTANCE_PU, add_fixed_unit, add_inner_bus, lossless_resistance_pu
 from gtep_problem.io.converting.service import InService
-from gtep_problem.io.formats.matpower.tables import Record
+from gtep_problem.io.formats.network_file import Record
 from gtep_problem.io.messages import some
 
 
@@ -40,7 +40,7 @@ class _Grid:
             "dc_lines",
             branch,
             {"r_pu": "R", "rating_mw": "RATEA", "to_bus": "TBUSDC"},
-            **_identity(branch, "DB"),
+            **_identity(branch),
             from_bus=self._junction(branch, branch.label("FBUSDC")),
             to_bus=self._junction(branch, branch.label("TBUSDC")),
             r_pu=branch["R"] / n_poles or lossless_resistance_pu(self.draft, rating_mw),
@@ -48,7 +48,7 @@ class _Grid:
         )
 
     def add_station(self, converter: Record) -> None:
-        draft, identity, dc_bus = self.draft, _identity(converter, "CV"), converter.label("BUSDC_I")
+        draft, identity, dc_bus = self.draft, _identity(converter), converter.label("BUSDC_I")
         name, is_existing = identity["name"], identity["status"] == "existing"
         low_mw, high_mw, q_min, q_max = _limits(converter, draft.ample_mva)
         most_mw, most_mvar = max(-low_mw, high_mw), max(-q_min, q_max)
@@ -126,10 +126,8 @@ class _Grid:
         return self.bus_of[dc_bus]
 
 
-def _identity(record: Record, prefix: str) -> dict[str, Any]:
-    if record.is_offer:
-        return {"name": f"N{prefix}{record.number}", **as_candidate(record["COST"])}
-    return {"name": f"{prefix}{record.number}", "status": "existing"}
+def _identity(record: Record) -> dict[str, Any]:
+    return {"name": record.name} | (as_candidate(record["COST"]) if record.is_offer else {"status": "existing"})
 
 
 def _limits(converter: Record, ample_mva: float) -> tuple[float, float, float, float]:
@@ -144,24 +142,24 @@ def _limits(converter: Record, ample_mva: float) -> tuple[float, float, float, f
 
 
 def _notes(draft: Draft, network: InService) -> list[str]:
-    def names(records: list[Record], prefix: str) -> str:
-        return some([_identity(record, prefix)["name"] for record in records])
+    def names(records: list[Record]) -> str:
+        return some([record.name for record in records])
 
     notes = [
         "the DC grid (mpc.busdc, branchdc, convdc) is approximated: a plan chooses each DC line's flow, also in a "
-        "mesh, and its loss is that at 1 p.u.; DC voltages and the converters' control modes are left out",
+        "mesh, and its loss is that at 1 p.u.",
         "a converter's limits on P and current are approximated by a circle, whose radius is its largest limit on P or "
         "Q; LossB acts on P alone, and LossCinv in both directions",
     ]
     if chosen := [each for each in network.converters if each.is_offer]:
         notes.append(
-            f"the candidate converters {names(chosen, 'CV')} have no filter, and LossA is part of their efficiency "
-            "at full power"
+            f"the candidate converters {names(chosen)} have no filter and no voltage limits tighter than the grid's, "
+            "and LossA is part of their efficiency at full power"
         )
     if chosen := [each for each in network.converters if each["ISLCC"]]:
-        notes.append(f"the line-commutated converters {names(chosen, 'CV')} may take any Q up to their rating, or none")
+        notes.append(f"the line-commutated converters {names(chosen)} may take any Q up to their rating, or none")
     if chosen := [each for each in network.converters if not each["ISLCC"] and each["QACMIN"] * each["QACMAX"] > 0]:
-        notes.append(f"the limits on Q of {names(chosen, 'CV')} are widened to admit 0")
+        notes.append(f"the limits on Q of {names(chosen)} are widened to admit 0")
     if chosen := [each for each in network.dc_branches if each["RATEA"] in (0, math.inf)]:
-        notes.append(f"the DC lines {names(chosen, 'DB')} have no limit, and are rated at {draft.ample_mva:g} MW")
+        notes.append(f"the DC lines {names(chosen)} have no limit, and are rated at {draft.ample_mva:g} MW")
     return notes

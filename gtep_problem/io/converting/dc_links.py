@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from gtep_problem.case import tidy
 from gtep_problem.io.converting.draft import Draft
 from gtep_problem.io.converting.hvdc import TIE_REACTANCE_PU, add_fixed_unit, add_inner_bus, lossless_resistance_pu
-from gtep_problem.io.formats.matpower.tables import Record
+from gtep_problem.io.formats.network_file import Record
 from gtep_problem.io.messages import some
 
 
@@ -30,7 +30,7 @@ def add_dc_links(draft: Draft, links: list[Record]) -> None:
     converters: dict[tuple[str, str], _Converter] = {}
     load_mvar = sum(abs(bus.load_mvar) for bus in draft.buses.values())
     for link in links:
-        name, efficiency = f"HT{link.number}", 1 - link["LOSS1"]
+        name, efficiency = link.name, 1 - link["LOSS1"]
         # MATPOWER holds a negative limit at the to-bus, which then sends.
         low_mw, high_mw = (
             math.copysign(draft.ample_mva, limit) if math.isinf(limit) else min(limit, 0) * efficiency + max(limit, 0)
@@ -81,10 +81,12 @@ def _behind_a_tie(draft: Draft, link: Record, bus: str, label: str) -> str:
 
 def _add_notes(draft: Draft, links: list[Record]) -> None:
     def names(chosen: list[Record]) -> str:
-        return some([f"HT{link.number}" for link in chosen])
+        return some([link.name for link in chosen])
 
     if links:
-        draft.notes.append(f"mpc.dcline is existing HVDC ({names(links)}), whose flows and voltages a plan chooses")
+        draft.notes.append(
+            f"{links[0].header.source} is existing HVDC ({names(links)}), whose flows and voltages a plan chooses"
+        )
     if chosen := [link for link in links if link["PMIN"] < 0 and link["LOSS1"]]:
         draft.notes.append(f"{names(chosen)} lose LOSS1 in both directions; in MATPOWER a reversed link gains it")
     if chosen := [link for link in links if link["LOSS0"]]:

@@ -7,10 +7,11 @@ from typing import Any
 from gtep_problem.case import TABLES, Bus
 from gtep_problem.io.cases.schema import to_row
 from gtep_problem.io.cases.validation import Fault
-from gtep_problem.io.formats.matpower.tables import Record
+from gtep_problem.io.formats.network_file import Record
 
 # MATPOWER's ways to say "none", which our tables say with an empty cell.
 _MEANS_EMPTY = {"RATE_A": (0, math.inf), "TAP": (0,)}
+_DERIVED_FROM = {"angle_min_deg": "ANGMIN", "angle_max_deg": "ANGMAX", "emergency_mva": "RATE_B or RATE_C"}
 
 
 class Draft:
@@ -30,7 +31,7 @@ class Draft:
         columns = columns or {}
         cells = {ours: record[its] for ours, its in columns.items() if record[its] not in _MEANS_EMPTY.get(its, ())}
         row, causes = to_row(TABLES[table], cells | given)
-        self.faults += [f"{record}, {columns.get(column, column)}: {cause}" for column, cause in causes.items()]
+        self.faults += [_fault(record, columns, column, cause) for column, cause in causes.items()]
         self.tables[table].append(row)
         self._origins[table].append((record, columns))
         if isinstance(row, Bus):
@@ -42,8 +43,12 @@ class Draft:
         for fault in faults:
             if fault.position is not None and fault.table in self._origins:
                 record, columns = self._origins[fault.table][fault.position]
-                located.append(f"{record}, {columns.get(fault.column, fault.column)}: {fault.cause}")
+                located.append(_fault(record, columns, fault.column, fault.cause))
         return located
+
+
+def _fault(record: Record, columns: Mapping[str, str], column: str, cause: str) -> str:
+    return f"{record}, {columns.get(column) or _DERIVED_FROM.get(column, column)}: {cause}"
 
 
 def as_candidate(cost_usd: float) -> dict[str, Any]:

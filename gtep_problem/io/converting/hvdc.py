@@ -1,7 +1,7 @@
 """What `mpc.dcline` and DC grids share: the places of converters, and their constant losses."""
 
 from gtep_problem.io.converting.draft import Draft
-from gtep_problem.io.formats.matpower.tables import Record
+from gtep_problem.io.formats.network_file import Record
 
 # The model has no line without impedance. These are too small to show in a result.
 TIE_REACTANCE_PU = 1e-4

@@ -1,97 +1,64 @@
-"""A MATPOWER file or a PGLib-OPF network as a case."""
+"""A network file as a case."""
 
 import math
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from gtep_problem.case import DAYS_A_YEAR, Budgets, Case, Settings
 from gtep_problem.cases import CASES_FOLDER
-from gtep_problem.errors import InputError
 from gtep_problem.io.cases.reader import read_case
 from gtep_problem.io.cases.schema import to_row
 from gtep_problem.io.cases.validation import find_faults, find_shortfall, require_valid
 from gtep_problem.io.converting.ac_network import add_buses, add_lines, add_units
 from gtep_problem.io.converting.candidates import add_candidates
-from gtep_problem.io.converting.costs import Cost, to_cost
+from gtep_problem.io.converting.costs import unit_costs
 from gtep_problem.io.converting.dc_grid import add_dc_grid
 from gtep_problem.io.converting.dc_links import add_dc_links
 from gtep_problem.io.converting.draft import Draft
 from gtep_problem.io.converting.omissions import omissions
 from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.io.converting.service import InService, in_service
-from gtep_problem.io.formats.matpower.mat_file import read_mat
-from gtep_problem.io.formats.matpower.parser import parse_matpower
-from gtep_problem.io.formats.matpower.pglib import pglib_path
-from gtep_problem.io.formats.matpower.tables import MatpowerFile, Record
+from gtep_problem.io.formats.network_file import NetworkFile
+from gtep_problem.io.formats.reading import read_network
 from gtep_problem.io.messages import refuse_faults
-
-# As in PowerModelsACDC.
-_POLES_IF_UNSTATED = 2.0
 
 
 @dataclass(frozen=True)
 class Imported:
     case: Case
-    path: Path
     notes: list[str]  # what was left out, converted or assumed; the case holds them too
+    credits: str
 
 
 def import_case(source: str | PathLike[str], recipe: Recipe | None = None) -> Imported:
-    """Read a `.m` or `.mat` file or `pglib:NAME`. Add ieee6's periods, and the file's candidates or the recipe's."""
-    recipe, text = recipe or Recipe(), os.fspath(source).strip()
-    path = pglib_path(text[len("pglib:") :]) if text.lower().startswith("pglib:") else Path(source).expanduser()
-    file = read_mat(path) if path.suffix.lower() == ".mat" else parse_matpower(path)
+    """Read a network file or `pglib:NAME`. Add ieee6's periods, and the file's candidates or the recipe's."""
+    return to_case(read_network(source), recipe or Recipe())
+
+
+def to_case(file: NetworkFile, recipe: Recipe) -> Imported:
     network = in_service(file, recipe)
-    costs = _costs(file, network.gens, recipe)
+    costs = unit_costs(file, network.gens, recipe.unit_fuel)
     draft = Draft(file.base_mva, network.buses)
     add_buses(draft, network.buses, recipe)
-    add_lines(draft, network.branches, network.offered_branches, recipe)
+    add_lines(draft, network.branches + network.offered_branches, recipe, file.ratings_limit_current)
     add_units(draft, network.gens, costs)
     if not draft.faults:  # HVDC builds on these rows
         add_dc_links(draft, network.links)
-        add_dc_grid(draft, network, _n_poles(file))
+        add_dc_grid(draft, network, file.n_poles)
     case = _case(draft, file, network, recipe)
-    refuse_faults(path, list(dict.fromkeys([*draft.faults, *draft.locate(find_faults(case))])))
+    refuse_faults(file.path, list(dict.fromkeys([*draft.faults, *draft.locate(find_faults(case))])))
 
     notes = [*file.notes, *network.notes, *omissions(file, network, costs, recipe), *draft.notes]
     if recipe.candidates:
         case = add_candidates(case, network, recipe, notes)
     require_valid(case)
     notes = [" ".join(note.split()) for note in (*notes, *_adequacy(case))]
-    return Imported(case.model_copy(update={"notes": tuple(notes)}), path, notes)
+    return Imported(case.model_copy(update={"notes": tuple(notes)}), notes, file.credits)
 
 
-def _costs(file: MatpowerFile, gens: list[Record], recipe: Recipe) -> list[Cost]:
-    if not (rows := file.rows("gencost")):
-        return [Cost(0.0, recipe.unit_fuel) for _ in gens]
-    n_gens = len(file.rows("gen"))
-    if len(rows) not in (n_gens, 2 * n_gens):
-        where = f"{file.path}, line {rows[0].line}" if rows[0].line else file.path
-        raise InputError(f"{where}: mpc.gencost has {len(rows)} rows for {n_gens} units")
-    costs, faults = [], []
-    for gen in gens:
-        try:
-            costs.append(to_cost(rows[gen.number - 1], gen["PMIN"], gen["PMAX"]))
-        except ValueError as error:
-            faults.append(f"{rows[gen.number - 1]}: {error}")
-    refuse_faults(file.path, faults)
-    return costs
-
-
-def _n_poles(file: MatpowerFile) -> float:
-    stated = file.other_fields.get("dcpol")
-    if stated is None or not file.rows("branchdc", "branchdc_ne"):
-        return _POLES_IF_UNSTATED
-    if isinstance(stated, str) or stated.size != 1 or stated.item() not in (1, 2):
-        raise InputError(f"{file.path}: mpc.dcpol must be 1 (monopolar) or 2 (bipolar)")
-    return float(stated.item())
-
-
-def _case(draft: Draft, file: MatpowerFile, network: InService, recipe: Recipe) -> Case:
+def _case(draft: Draft, file: NetworkFile, network: InService, recipe: Recipe) -> Case:
     paper, slack = read_case(CASES_FOLDER / "ieee6"), draft.buses[network.reference_bus]
     cells = {
         "name": recipe.name or file.path.stem.removeprefix("pglib_opf_"),

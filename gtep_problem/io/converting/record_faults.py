@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from gtep_problem.io.formats.matpower.tables import COLUMNS, ISOLATED_BUS, MatpowerFile, Record
+from gtep_problem.io.formats.network_file import COLUMNS, ISOLATED_BUS, NetworkFile, Record
 
 # The columns that name buses, AC or DC.
 ENDS = {
@@ -22,7 +22,7 @@ _RANGES = {
 }
 
 
-def record_faults(file: MatpowerFile) -> list[str]:
+def record_faults(file: NetworkFile) -> list[str]:
     faults, known = [], set()
     if not 0 < file.base_mva < math.inf:
         faults.append(f"base_mva: must be above 0 and finite, not {file.base_mva:g}")

@@ -1,4 +1,4 @@
-"""The part of a MATPOWER network that is in service. Load or generation that would be lost is refused."""
+"""The part of a network that is in service. Load or generation that would be lost is refused."""
 
 import math
 from collections import defaultdict
@@ -8,12 +8,9 @@ from gtep_problem.errors import InputError
 from gtep_problem.io.cases.islands import connected_groups
 from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.io.converting.record_faults import ENDS, STATUS, record_faults
-from gtep_problem.io.formats.matpower.tables import ISOLATED_BUS, OFFER_TABLES, REFERENCE_BUS, MatpowerFile, Record
+from gtep_problem.io.formats.network_file import ISOLATED_BUS, OFFER_TABLES, REFERENCE_BUS, NetworkFile, Record
 from gtep_problem.io.messages import refuse_faults, some
 
-# Tables of other programs that hold load or generation, and those that join buses.
-_POWER_TABLES = ("load3p", "gen3p", "gendc", "source_dc")
-_LINK_TABLES = ("switch", "buslink", "pst", "sssc", "tcsc", "vsc", "branch_dc", "ne_dcline")
 _FLAG = "To accept the loss, use gtep import with --accept-loss"
 
 
@@ -27,6 +24,7 @@ class InService:
     dc_buses: list[Record]
     dc_branches: list[Record]  # existing and offered, like the converters
     converters: list[Record]
+    rows: set[Record]  # all of these, and the units' costs
     reference_bus: str
     notes: list[str]
 
@@ -52,7 +50,7 @@ class _Part:
         return f"bus {some(self.nodes)}, with {self.load_mw:g} MW of load{units}"
 
 
-def in_service(file: MatpowerFile, recipe: Recipe) -> InService:
+def in_service(file: NetworkFile, recipe: Recipe) -> InService:
     refuse_faults(file.path, record_faults(file))
     tables = [table for table in ENDS if recipe.candidates or table not in OFFER_TABLES]
     switched_on = {table: [row for row in file.rows(table) if row[STATUS[table]] > 0] for table in tables}
@@ -75,10 +73,14 @@ def in_service(file: MatpowerFile, recipe: Recipe) -> InService:
     rows: dict[str, list[Record]] = defaultdict(list)
     for table in tables:
         rows[table] = [row for row in switched_on[table] if kept.issuperset(_nodes(table, row))]
-        used = {row.number for row in rows[table]}
-        if unused := [row for row in file.rows(table) if row.number not in used]:
-            numbers = some([row.number for row in unused])
-            notes.append(f"left out, as out of service or cut off: mpc.{unused[0].table} row {numbers}")
+    dc_buses = [row for node, row in _dc_buses(file).items() if node in kept]
+    used = {*buses, *dc_buses}.union(*rows.values())
+    used |= {cost for gen, cost in zip(file.rows("gen"), file.rows("gencost"), strict=False) if gen in used}
+    unused: dict[str, list[int]] = defaultdict(list)
+    for row in file.rows(*tables):
+        if row not in used:
+            unused[row.header.source].append(row.number)
+    notes += [f"left out, as out of service or cut off: {table} row {some(unused[table])}" for table in unused]
     reference = _reference_bus(buses, rows["gen"], rows["branch"] + rows["ne_branch"], notes)
     return InService(
         buses=buses,
@@ -86,9 +88,10 @@ def in_service(file: MatpowerFile, recipe: Recipe) -> InService:
         branches=rows["branch"],
         offered_branches=rows["ne_branch"],
         links=rows["dcline"],
-        dc_buses=[row for node, row in _dc_buses(file).items() if node in kept],
+        dc_buses=dc_buses,
         dc_branches=rows["branchdc"] + rows["branchdc_ne"],
         converters=rows["convdc"] + rows["convdc_ne"],
+        rows=used,
         reference_bus=reference,
         notes=notes,
     )
@@ -98,11 +101,11 @@ def _nodes(table: str, row: Record) -> list[str]:
     return [("DC" if "DC" in column else "") + row.label(column) for column in ENDS[table]]
 
 
-def _dc_buses(file: MatpowerFile) -> dict[str, Record]:
+def _dc_buses(file: NetworkFile) -> dict[str, Record]:
     return {f"DC{row.label('BUSDC_I')}": row for row in file.rows("busdc_ne", "busdc")}
 
 
-def _parts(file: MatpowerFile, switched_on: dict[str, list[Record]]) -> list[_Part]:
+def _parts(file: NetworkFile, switched_on: dict[str, list[Record]]) -> list[_Part]:
     loads = {
         bus.label("BUS_I"): complex(bus["PD"], bus["QD"]) for bus in file.rows("bus") if bus["BUS_TYPE"] != ISOLATED_BUS
     }
@@ -122,16 +125,15 @@ def _parts(file: MatpowerFile, switched_on: dict[str, list[Record]]) -> list[_Pa
     return parts
 
 
-def _accepted_losses(file: MatpowerFile, live: list[_Part], recipe: Recipe) -> list[_Part]:
+def _accepted_losses(file: NetworkFile, live: list[_Part], recipe: Recipe) -> list[_Part]:
     """The parts that cannot run, if the user accepts their loss."""
     # A network in one piece is imported as it is: candidates may serve it, and validation tells if nothing can.
     stranded = [part for part in live if _is_stranded(part)] if len(live) > 1 else []
     if recipe.accept_loss:
         return stranded if len(stranded) < len(live) else []
-    if held := [f"mpc.{name}" for name in _POWER_TABLES if name in file.other_fields]:
+    if held := file.lost_power:
         raise InputError(f"{file.path}: gtep cannot use {some(held)}, which would lose load or generation. {_FLAG}")
-    unusable = [f"mpc.{name} ({cause})" for name, cause in file.unreadable.items()]
-    unusable += [f"mpc.{name}" for name in _LINK_TABLES if name in file.other_fields]
+    unusable = file.lost_links
     one_sided = [part for part in live if part.most_mw < part.load_mw or not (part.has_load and part.n_units)]
     if unusable and len(live) > 1 and (cut_off := one_sided or stranded):
         raise InputError(f"{file.path}: gtep cannot use {some(unusable)}, which cuts off {some(cut_off, 4)}. {_FLAG}")

@@ -1,19 +1,17 @@
 """The SOURCES.md of an imported case: where it comes from, how to make it again, and what it lacks."""
 
 from dataclasses import fields
-from itertools import takewhile
 from textwrap import indent
 
 from gtep_problem.io.converting.importer import Imported
 from gtep_problem.io.converting.recipe import Recipe
-from gtep_problem.io.tables.text import read_text
 from gtep_problem.shell import command_line
 
 _ORIGINS = """\
 | Values | Origin |
 |---|---|
-| Buses and all that exists, such as lines AT*k* and units G*k* (*k* is the row in the file) | The MATPOWER file |
-| Candidates N*k*, NDB*k* and NCV*k*, if any | The MATPOWER file |
+| Buses and all that exists, such as lines AT*k* and units G*k* (*k* is the row in the file) | The file |
+| Candidates N*k*, NDB*k* and NCV*k*, if any | The file |
 | Other candidates, if any | The command's options, whose defaults are those of the built-in case ieee118 |
 | Profiles, coincidence factor, planning years | The built-in case ieee6 |
 """
@@ -21,14 +19,10 @@ _ORIGINS = """\
 
 def describe_import(source: str, recipe: Recipe, imported: Imported) -> str:
     """Users' text goes into indented blocks, where Markdown leaves it alone."""
-    is_text = imported.path.suffix.lower() != ".mat"
-    lines = read_text(imported.path, accents_matter=False).split("\n") if is_text else []
-    # The opening comments hold the network's credits and licence, which must travel with the data.
-    opening = takewhile(lambda line: not line.strip() or line.lstrip().startswith(("%", "#", "function")), lines)
     blocks = {
         "Command": command_line(["gtep", "import", source, *_flags(recipe), "--out", "FOLDER"]),
         "Notes": "\n".join(imported.notes),
-        "The file's opening comments": "\n".join(line for line in opening if "function" not in line.split()[:1]),
+        "The file's opening comments": imported.credits,
     }
     sections = [f"## {title}\n\n{indent(text.strip(), '    ')}\n" for title, text in blocks.items() if text.strip()]
     return "\n".join(["# Sources\n", _ORIGINS, *sections])

@@ -5,18 +5,18 @@ They turn all angles behind the transformer and change no flow, but a power flow
 
 from collections import defaultdict
 
-from gtep_problem.io.formats.matpower.tables import Record
+from gtep_problem.io.formats.network_file import Record
 
 _CLOCK_HOUR_DEG = 30
 # Newton's method copes with less.
 _HARMFUL_DEG = 60
 
 
-def remove_vector_groups(branches: list[Record]) -> list[Record]:
-    """Set the shifts to 0, and return their rows. Nothing changes unless they add up to nothing around every loop."""
+def remove_vector_groups(branches: list[Record]) -> dict[Record, float]:
+    """Set the shifts to 0, and return what they were. Nothing changes unless they cancel around every loop."""
     shifted = [row for row in branches if row["SHIFT"] and row["SHIFT"] % _CLOCK_HOUR_DEG == 0]
     if not any(_HARMFUL_DEG <= row["SHIFT"] % 360 <= 360 - _HARMFUL_DEG for row in shifted):
-        return []
+        return {}
     steps: dict[float, list[tuple[float, float]]] = defaultdict(list)
     for row in branches:
         shift_deg = row["SHIFT"] if row["SHIFT"] % _CLOCK_HOUR_DEG == 0 else 0
@@ -32,7 +32,8 @@ def remove_vector_groups(branches: list[Record]) -> list[Record]:
                     lag_deg[other] = lag_deg[bus] + shift_deg
                     reached.append(other)
                 elif (lag_deg[bus] + shift_deg - lag_deg[other]) % 360:
-                    return []
+                    return {}
+    removed_deg = {row: row["SHIFT"] for row in shifted}
     for row in shifted:
         row["SHIFT"] = 0.0
-    return shifted
+    return removed_deg

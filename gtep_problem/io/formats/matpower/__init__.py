@@ -1,1 +1,1 @@
-"""MATPOWER files: a network's tables in, and a plan's built network out."""
+"""MATPOWER's `.m` and `.mat` files, with the tables that PowerModels and PowerModelsACDC add."""

@@ -12,10 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from gtep_problem.errors import InputError
+from gtep_problem.io.formats.matpower.fields import Field, from_fields
 from gtep_problem.io.formats.matpower.limits import MAX_MAT_ENTRIES
 from gtep_problem.io.formats.matpower.matrices import Matrix
-from gtep_problem.io.formats.matpower.pandapower_marks import read_pandapower_marks
-from gtep_problem.io.formats.matpower.tables import Field, MatpowerFile, from_fields
+from gtep_problem.io.formats.matpower.pandapower_marks import from_pandapower_fields
+from gtep_problem.io.formats.network_file import NetworkFile
 from gtep_problem.io.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS, require_within
 from gtep_problem.io.messages import quoted, some
 from gtep_problem.io.tables.text import read_bytes
@@ -30,7 +31,7 @@ _NO_MATRIX = "it is no full matrix of numbers"
 Value = Matrix | str | dict[str, "Value"]
 
 
-def read_mat(path: Path) -> MatpowerFile:
+def read_mat(path: Path) -> NetworkFile:
     data = read_bytes(path)
     if not (order := _BYTE_ORDER.get(data[_HEADER_BYTES - 4 : _HEADER_BYTES])):
         raise InputError(f"{path}: {_other_format(data)}")
@@ -50,10 +51,7 @@ def read_mat(path: Path) -> MatpowerFile:
     for name, value in content.items():
         value = _NO_MATRIX if isinstance(value, dict) else value
         fields[name] = Field(f"mpc.{name}: {value}" if isinstance(value, str) else value)
-    file = from_fields(path, fields)
-    if "internal" in file.other_fields:
-        read_pandapower_marks(file)
-    return file
+    return from_pandapower_fields(path, fields) if "internal" in fields else from_fields(path, fields)
 
 
 def _other_format(data: bytes) -> str:

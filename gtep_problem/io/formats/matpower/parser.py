@@ -2,24 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
 from gtep_problem.errors import InputError
 from gtep_problem.io.formats.matpower.arithmetic import NAME, evaluate, evaluate_subscripts
+from gtep_problem.io.formats.matpower.constants import INDEX_CONSTANTS
+from gtep_problem.io.formats.matpower.fields import KIND_OF, VITAL_FIELDS, Field, from_fields
 from gtep_problem.io.formats.matpower.limits import MAX_NESTING
 from gtep_problem.io.formats.matpower.literals import RowError, read_literal
 from gtep_problem.io.formats.matpower.matrices import Calculator, FormulaError, Matrix, as_condition, scalar
 from gtep_problem.io.formats.matpower.statements import Statement, count_lines, read_statements
-from gtep_problem.io.formats.matpower.tables import (
-    COLUMNS,
-    INDEX_CONSTANTS,
-    VITAL_FIELDS,
-    Field,
-    MatpowerFile,
-    from_fields,
-)
+from gtep_problem.io.formats.network_file import NetworkFile
 from gtep_problem.io.messages import quoted, some
 from gtep_problem.io.tables.text import read_text
 
@@ -37,9 +33,9 @@ _ADVICE = (
 )
 
 
-def parse_matpower(path: Path) -> MatpowerFile:
-    script = _Script(path)
-    for statement in read_statements(read_text(path, accents_matter=False), path):
+def parse_matpower(path: Path) -> NetworkFile:
+    script, text = _Script(path), read_text(path, accents_matter=False)
+    for statement in read_statements(text, path):
         try:
             if not script.follow(statement):
                 break
@@ -51,7 +47,16 @@ def parse_matpower(path: Path) -> MatpowerFile:
     else:
         if script.blocks:
             raise InputError(f"{path}, line {script.blocks[-1].line}: the block that starts here has no end")
-    return script.result()
+    file = script.result()
+    file.credits = _opening_comments(text)
+    return file
+
+
+def _opening_comments(text: str) -> str:
+    lines = takewhile(
+        lambda line: not line.strip() or line.lstrip().startswith(("%", "#", "function")), text.split("\n")
+    )
+    return "\n".join(line for line in lines if "function" not in line.split()[:1])
 
 
 @dataclass
@@ -95,15 +100,15 @@ class _Script:
             self._carry_out(statement)
         return True
 
-    def result(self) -> MatpowerFile:
+    def result(self) -> NetworkFile:
         struct = self.struct or ("mpc." if "mpc.bus" in self.variables else "")
         fields = {
             name.removeprefix(struct): Field(value, self.row_lines.get(name, []), self.column_names.get(name, []))
             for name, value in self.variables.items()
-            if (name.startswith(struct) if struct else name in (*VITAL_FIELDS, *COLUMNS))
+            if (name.startswith(struct) if struct else name in (*VITAL_FIELDS, *KIND_OF))
         }
         file = from_fields(self.path, fields)
-        if lines := [line for name, line in self.changes if name.removeprefix(struct) in (*VITAL_FIELDS, *COLUMNS)]:
+        if lines := [line for name, line in self.changes if name.removeprefix(struct) in (*VITAL_FIELDS, *KIND_OF)]:
             file.notes.append(
                 f"applied the file's unit conversions and other changes to its tables: line {some(lines)}"
             )
@@ -169,7 +174,7 @@ class _Script:
     def _whole_value(self, statement: Statement, assignment: re.Match[str]) -> tuple[Matrix, list[int]]:
         name, _, formula = assignment.groups()
         # PowerModels also writes its tables of numbers in braces.
-        may_have_braces = name.rpartition(".")[2] in COLUMNS or not formula.strip("{} \n")
+        may_have_braces = name.rpartition(".")[2] in KIND_OF or statement.column_names or not formula.strip("{} \n")
         if re.fullmatch(r"\[[^\[\]]*\]", formula) or (may_have_braces and re.fullmatch(r"\{[^{}]*\}", formula)):
             line = statement.line + count_lines(statement.text[: assignment.start(3)])
             return read_literal(name, line, formula[1:-1], self._evaluate)

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from gtep_problem.case import AcLine, Case, Unit, tidy
 from gtep_problem.errors import InputError
 from gtep_problem.io.cases.islands import connected_groups
-from gtep_problem.io.formats.matpower.built_hour import BuiltHour
-from gtep_problem.io.formats.matpower.tables import COLUMNS, ISOLATED_BUS, PQ_BUS, PV_BUS, REFERENCE_BUS
+from gtep_problem.io.exporting.built_hour import BuiltHour
+from gtep_problem.io.formats.network_file import COLUMNS, ISOLATED_BUS, PQ_BUS, PV_BUS, REFERENCE_BUS
 from gtep_problem.io.messages import quoted, some
 from gtep_problem.plan import Plan
 
@@ -53,7 +53,7 @@ def format_matpower(case: Case, plan: Plan, period: int, function_name: str) -> 
 
 
 def _matrix(table: str, rows: Rows) -> str:
-    lines = ["%\t" + "\t".join(COLUMNS[table]), f"mpc.{table} = ["]
+    lines = ["%\t" + "\t".join(COLUMNS[table][: len(rows[0][0]) if rows else None]), f"mpc.{table} = ["]
     for values, comment in rows:
         cells = "\t".join(repr(value + 0.0).removesuffix(".0") for value in values)
         # Readers that do not parse MATLAB take the first "];" for the end of the table.
