@@ -13,6 +13,7 @@ from gtep_problem.errors import InputError
 from gtep_problem.io.tables.text import as_keyword, as_label
 
 DAYS_A_YEAR = 365.0
+HOURS_A_YEAR = 24 * DAYS_A_YEAR
 MAX_COPIES = 1000
 MAX_LABEL_LENGTH = 200
 
@@ -207,6 +208,18 @@ class Case(Settings):
     @property
     def lines(self) -> tuple[AcLine | DcLine, ...]:
         return (*self.ac_lines, *self.dc_lines)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What is allowed but seldom meant. Unlike `notes` they follow from the data, and end when it is mended."""
+        hours = math.fsum(self.weights)
+        if hours <= 1.25 * HOURS_A_YEAR:
+            return ()
+        return (
+            f"the periods stand for {hours:,.0f} hours a year, but a year has {HOURS_A_YEAR:,.0f}, so the operating "
+            f"cost is that of {hours / HOURS_A_YEAR:,.1f} years; give the profiles a column weight that adds up to "
+            f"{HOURS_A_YEAR:,.0f} (a period without one weighs {DAYS_A_YEAR:g})",
+        )
 
     def loads_mw(self) -> list[float]:
         """The total load in each period."""

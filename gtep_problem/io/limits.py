@@ -15,6 +15,8 @@ MAX_ELEMENT_PERIODS = 10_000_000
 MAX_VARIABLES = 1_000_000
 # Far above any real quantity, and low enough that sums and squares stay finite.
 MAX_MAGNITUDE = 1e15
+# Below this the admittance swamps double precision.
+LEAST_IMPEDANCE_PU = 1e-9
 
 
 def require_within(limit: int, count: int, what: str, where: object) -> None:

@@ -5,16 +5,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.converting.recipe import Recipe
+from gtep_problem.io.messages import refuse_faults, some
+from gtep_problem.io.source import ANY_CASE, Source, recognise
 
 if TYPE_CHECKING:
     from gtep_problem.case import Case
 
-_ANY_CASE = "A built-in name, a case folder, a MATPOWER file or pglib:NAME."
+_ANY_CASE = f"A built-in name, {ANY_CASE}."
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help=_ANY_CASE)]
-FolderOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="The case folder to write.")]
+TargetOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="The case folder to write, or FILE.xlsx.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 NMinus1Option = Annotated[bool, typer.Option("--n-1", help="Add a period for the loss of each line.")]
 
@@ -29,9 +32,13 @@ def _budget(text: str) -> Any:
 
 
 def import_network(
-    network: Annotated[str, typer.Argument(metavar="NETWORK", help="A MATPOWER .m or .mat file, or pglib:NAME.")],
-    out: FolderOption,
+    context: typer.Context,
+    network: Annotated[str, typer.Argument(metavar="SOURCE", help=f"{ANY_CASE[0].upper()}{ANY_CASE[1:]}.")],
+    out: TargetOption,
     name: Annotated[str | None, typer.Option(help="The case's name. Default: the file's.")] = None,
+    fixed_generation: Annotated[
+        bool, typer.Option("--fixed-generation", help="Corridor tables: each unit's maximum is its fixed output.")
+    ] = False,
     no_candidates: Annotated[bool, typer.Option("--no-candidates", help="Only the existing network.")] = False,
     single_period: Annotated[bool, typer.Option("--single-period", help="Only the peak hour.")] = False,
     v_min_pu: Annotated[float | None, typer.Option(help="Lowest voltage of every bus. Default: the file's.")] = None,
@@ -61,35 +68,46 @@ def import_network(
     unit_budget: Annotated[float | None, _budget("For units.")] = None,
     hvdc_budget: Annotated[float | None, _budget("For DC lines and substations.")] = None,
 ) -> None:
-    """Turn a MATPOWER or PGLib network into an editable case folder, with its own candidates or the paper's."""
+    """Turn a network, corridor tables or a workbook into an editable case folder."""
     same_name = {key: value for key, value in locals().items() if key in Recipe.__dataclass_fields__}
     same_name.update(wind_buses=_split(wind_buses), pv_buses=_split(pv_buses))
-    recipe = Recipe(**same_name, candidates=not no_candidates)
+    # Unlike elsewhere, what is on disk wins over a built-in name: those need no import.
+    source = recognise(Path(network) if network in BUILT_IN_CASES else network)
+    _refuse_needless_flags(context, source)
+    _write(source, out, force, Recipe(**same_name, candidates=not no_candidates), fixed_generation)
 
+
+def export_case(source: CaseArgument, out: TargetOption, force: ForceOption = False) -> None:
+    """Write a case as a folder of tables or as a workbook, with every column: a template for your own."""
+    _write(recognise(source), out, force, Recipe())
+
+
+def _refuse_needless_flags(context: typer.Context, source: Source) -> None:
+    given = {
+        str(parameter.name): parameter.opts[0]
+        for parameter in context.command.params
+        if getattr(context.get_parameter_source(str(parameter.name)), "name", "") == "COMMANDLINE"
+    }
+    what, useful = {
+        "network": ("a network file", given.keys() - {"fixed_generation"}),
+        "corridors": ("corridor tables", {"fixed_generation"}),
+        "case": ("a case, whose tables say it all", set()),
+    }[source.kind]
+    if needless := [flag for name, flag in given.items() if name not in {"network", "out", "force", "name", *useful}]:
+        raise InputError(f"{source.text} holds {what}; leave out {some(needless)}, which would have no effect")
+
+
+def _write(source: Source, out: Path, force: bool, recipe: Recipe, fixed_generation: bool = False) -> None:
     from gtep_problem.io.cases.writer import save_case
-    from gtep_problem.io.converting.importer import import_case
-    from gtep_problem.io.converting.sources import describe_import
+    from gtep_problem.io.load import convert
 
-    imported = import_case(network, recipe)
-    save_case(imported.case, out, sources=describe_import(network, recipe, imported), overwrite=force)
-    for note in imported.notes:
+    is_own_folder = source.kind == "case" and out.is_dir()
+    if source.book and not is_own_folder and out.exists() and out.samefile(source.book.path):
+        raise InputError(f"writing to {out} would replace the tables that are being read; choose another --out")
+    case, sources = convert(source, recipe, fixed_generation)
+    save_case(case, out, sources=sources, overwrite=force)
+    for note in (*case.notes, *case.cautions):
         typer.echo(f"Note: {note}")
-    typer.echo(f"Wrote {out}.\n{_summary(imported.case)}")
-
-
-def export_case(source: CaseArgument, out: FolderOption, force: ForceOption = False) -> None:
-    """Write a case as a folder of tables with every column: a template for your own."""
-    from gtep_problem.io.cases.writer import save_case
-    from gtep_problem.io.load import find_case_folder, load_case
-    from gtep_problem.io.tables.text import read_text
-
-    folder = find_case_folder(source)
-    if folder is None:
-        import_network(source, out, force=force)
-        return
-    case = load_case(folder)
-    sources = folder / "SOURCES.md"
-    save_case(case, out, sources=read_text(sources) if sources.is_file() else None, overwrite=force)
     typer.echo(f"Wrote {out}.\n{_summary(case)}")
 
 
@@ -97,16 +115,15 @@ def validate(source: CaseArgument, n_minus_1: NMinus1Option = False) -> None:
     """Check a case and list all its faults, each with file, row, column and cause."""
     from gtep_problem.io.cases.n_minus_1 import with_n_minus_1
     from gtep_problem.io.cases.validation import find_shortfall
-    from gtep_problem.io.load import find_case_folder, load_case
-    from gtep_problem.io.messages import refuse_faults
+    from gtep_problem.io.load import read_source
 
-    folder = find_case_folder(source)
-    case = load_case(folder or source)
+    found = recognise(source)
+    case = read_source(found)
     # An import has printed its notes, and N-1 will.
-    for note in case.notes if folder else ():
+    for note in case.notes if found.kind == "case" else ():
         typer.echo(f"Note: {note}")
     case = with_n_minus_1(case) if n_minus_1 else case
-    # Loading a MATPOWER file only warns of this, since its candidates are ours and not the user's.
+    # Loading a network file only warns of this, since its candidates are ours and not the user's.
     refuse_faults(source, [fault.cause for fault in find_shortfall(case)])
     typer.echo(f"No faults.\n{_summary(case)}")
 

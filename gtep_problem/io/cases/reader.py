@@ -1,4 +1,4 @@
-"""Reads a case folder, and reports all its faults at once."""
+"""Reads a case from a folder or a workbook, and reports all its faults at once."""
 
 import math
 import re
@@ -11,115 +11,125 @@ from gtep_problem.case import TABLES, Budgets, Case, Period, Row, Settings, with
 from gtep_problem.errors import InputError
 from gtep_problem.io.cases.format_version import FORMAT_VERSION
 from gtep_problem.io.cases.schema import number_columns, required_columns, to_row
+from gtep_problem.io.cases.settings import StatedSettings, read_settings
 from gtep_problem.io.cases.side_files import read_notes, with_base_kv
 from gtep_problem.io.cases.validation import find_faults, find_shortfall, require_counts
 from gtep_problem.io.messages import did_you_mean, quoted, refuse_faults, require_known_version
-from gtep_problem.io.tables.csv_table import Table, read_table
-from gtep_problem.io.tables.numerals import decimal_mark, parse_number
+from gtep_problem.io.tables.book import Book, Folder
+from gtep_problem.io.tables.numerals import parse_number
+from gtep_problem.io.tables.table import Expected, Table
 from gtep_problem.io.tables.text import as_keyword
-from gtep_problem.io.tables.toml_file import read_toml
 
 FILE_OF = {"settings": "case.toml"} | {table: f"{table}.csv" for table in (*TABLES, "profiles")}
 _OPTIONAL = ("dc_lines", "substations")
 
 
-def read_case(folder: Path) -> Case:
-    return _FolderReader(folder).read()
+def read_case(source: Book | Path, name: str | None = None) -> Case:
+    """`source` is a folder, or an open folder or workbook. `name` replaces the case's own."""
+    return _CaseReader(Folder(source) if isinstance(source, Path) else source).read(name)
 
 
-class _FolderReader:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+class _CaseReader:
+    def __init__(self, book: Book) -> None:
+        self.book = book
         self.version = 1
+        self.stated = StatedSettings()
         self.faults: list[str] = []
         self.tables: dict[str, Table] = {}
         # What the checks across tables say of these would only repeat that they could not be read.
         self.unreadable: set[str] = set()
 
-    def read(self) -> Case:
-        paths = self._find_files()
-        settings = self._settings(paths.get("settings"))
+    def read(self, new_name: str | None) -> Case:
+        entries = self._find_entries()
+        settings = self._settings(entries.get("settings"), new_name)
         for name, model in (TABLES | {"profiles": Period}).items():
-            self._open_table(name, model, paths.get(name))
+            self._open_table(name, model, entries.get(name))
         self._require_size()
         rows = {name: self._rows(name, model) for name, model in TABLES.items()}
-        rows["buses"] = with_base_kv(rows["buses"], self.folder)
+        rows["buses"] = with_base_kv(rows["buses"], self.book.path)
         used = {row.profile for row in (*rows["units"], *rows["buses"])}
         lines = {line.name for line in (*rows["ac_lines"], *rows["dc_lines"])}
         content: dict[str, Any] = settings | rows | self._periods(used, lines)
-        case = Case.model_construct(**content, notes=read_notes(self.folder))
+        case = Case.model_construct(**content, notes=read_notes(self.book))
         self._check_across_tables(case)
-        refuse_faults(self.folder, sorted(self.faults, key=_file_and_row))
+        refuse_faults(self.book.path, sorted(self.faults, key=_file_and_row))
         return case
 
-    def _find_files(self) -> dict[str, Path]:
-        try:
-            entries = sorted(self.folder.iterdir())
-        except OSError as error:
-            raise InputError(f"{self.folder}: cannot be read: {error.strerror}") from None
-        others = {path.name.lower(): path.name for path in entries if path.name.lower() not in FILE_OF.values()}
-        paths = {}
+    def _find_entries(self) -> dict[str, str]:
+        book, entries = self.book, {}
+        if not book.has(*FILE_OF.values()):
+            raise InputError(
+                f"{book.path} is not a case: it has no {book.place('case.toml')} and none of the tables. "
+                f"Corridor tables need {book.place('buses.csv')} and {book.place('corridors.csv')}"
+            )
         for name, file in FILE_OF.items():
-            found = [path for path in entries if path.name.lower() == file]
-            near = [others[other] for other in get_close_matches(file, others, n=1, cutoff=0.8)]
-            if len(found) == 1:
-                paths[name] = found[0]
-            elif found:
-                self._give_up(name, f"{file}: both {found[0].name} and {found[1].name} exist; keep one")
-            elif near or name not in _OPTIONAL:
-                self._give_up(name, f"{file}: the file is missing" + "".join(f"; is it {other!r}?" for other in near))
-        if not paths:
-            raise InputError(f"{self.folder} is not a case folder: it has no case.toml and none of the tables")
-        return paths
+            try:
+                if entry := book.find(file):
+                    entries[name] = entry
+                elif (near := book.near(file, FILE_OF.values())) or name not in _OPTIONAL:
+                    advice = "".join(f"; is it {other!r}?" for other in near)
+                    self._give_up(name, f"{book.place(file)}: the {book.entry_kind} is missing{advice}")
+            except InputError as error:
+                self._give_up(name, str(error))
+        return entries
 
     def _give_up(self, name: str, fault: str) -> None:
         self.unreadable.add(name)
         self.faults.append(fault)
 
-    def _settings(self, path: Path | None) -> dict[str, Any]:
-        values = {}
+    def _settings(self, entry: str | None, new_name: str | None) -> dict[str, Any]:
         try:
-            values = {as_keyword(key): value for key, value in read_toml(path).items()} if path else {}
+            self.stated = read_settings(self.book, entry) if entry else self.stated
         except InputError as error:
             self._give_up("settings", str(error))
+        values = self.stated.values | ({"name": new_name} if new_name else {})
+        self.faults += self.stated.faults
         try:
             self.version = values.pop("format_version", 1)
             require_known_version(self.version, FORMAT_VERSION)
         except InputError as error:
             # Alone, because the faults that a newer format seems to have are not faults.
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{self.book.path}, {self.book.place(FILE_OF['settings'])}: {error}") from None
         limits = values.pop("budget_usd", {})
         if not isinstance(limits, dict):
-            self.faults.append(f"case.toml, key budget_usd: must be a table, [budget_usd], not {quoted(limits)}")
+            self._add_key("budget_usd", f"must be a table, [budget_usd], not {quoted(limits)}")
             limits = {}
-        budgets, budget_causes = to_row(Budgets, {as_keyword(key): value for key, value in limits.items()})
-        settings, causes = to_row(Settings, {"name": self.folder.resolve().name, **values, "budget_usd": budgets})
+        mark = self.stated.decimal_mark
+        budgets, budget_causes = to_row(Budgets, {as_keyword(key): value for key, value in limits.items()}, mark)
+        settings, causes = to_row(Settings, {"name": self.book.name, **values, "budget_usd": budgets}, mark)
         causes |= {f"budget_usd.{key}": cause for key, cause in budget_causes.items()}
         if "settings" not in self.unreadable:
-            self.faults += [f"case.toml, key {key}: {cause}" for key, cause in causes.items()]
+            for key, cause in causes.items():
+                self._add_key(key, cause)
         return dict(settings) | {"reference_bus": str(settings.reference_bus).strip()}
 
-    def _open_table(self, name: str, model: type[Row], path: Path | None) -> None:
-        if path is None:
+    def _open_table(self, name: str, model: type[Row], entry: str | None) -> None:
+        if entry is None:
             return
         try:
-            table = read_table(path, model.model_fields)
+            table = self.book.table(entry, Expected(model.model_fields))
         except InputError as error:
             self._give_up(name, str(error))
             return
         if table is not None:
             self.tables[name] = table
         elif name not in _OPTIONAL:
-            self._give_up(name, f"{FILE_OF[name]}: the file is empty")
+            self._give_up(name, f"{self.book.place(FILE_OF[name])}: the {self.book.entry_kind} is empty")
 
     def _require_size(self) -> None:
         n_rows = {name: len(table.rows) for name, table in self.tables.items()}
         n_periods = n_rows.pop("profiles", 0)
         profiles = {*self.tables["profiles"].columns} - {"hour", "weight", "outage"} if n_periods else set()
-        require_counts(n_rows.get("buses", 0), sum(n_rows.values()) + len(profiles), n_periods, self.folder)
+        require_counts(n_rows.get("buses", 0), sum(n_rows.values()) + len(profiles), n_periods, self.book.path)
 
     def _add(self, name: str, row: int | None, column: str, cause: str) -> None:
-        self.faults.append(f"{FILE_OF[name]}{f', row {row}' if row else ''}, column {column}: {cause}")
+        self.faults.append(f"{self._place(name, row)}, column {column}: {cause}")
+
+    def _add_key(self, key: str, cause: str) -> None:
+        self.faults.append(f"{self._place('settings', self.stated.row_of.get(key))}, key {key}: {cause}")
+
+    def _place(self, name: str, row: int | None) -> str:
+        return self.book.place(FILE_OF[name]) + (f", row {row}" if row else "")
 
     def _rows(self, name: str, model: type[Row], profiles: Collection[str] = ()) -> tuple[Any, ...]:
         if (table := self.tables.get(name)) is None:
@@ -139,7 +149,7 @@ class _FolderReader:
         for column in required_columns(model):
             if column in absent:
                 self._add(name, table.header_row, column, "the column is missing")
-        mark = _decimal_mark(table, {*number_columns(model), *profiles})
+        mark = table.decimal_mark({*number_columns(model), *profiles})
         rows = []
         for number, cells in table.rows.items():
             row, causes = to_row(model, {meant[key]: cell for key, cell in cells.items() if key in meant}, mark)
@@ -159,7 +169,7 @@ class _FolderReader:
                 self._add("profiles", row, "hour", "a row of totals would count as a period; remove it")
             elif period.hour is None and periods[0].hour is not None:
                 self._add("profiles", row, "hour", "the first period has a label, so this one needs one too")
-        mark = _decimal_mark(table, {*number_columns(Period), *names})
+        mark = table.decimal_mark({*number_columns(Period), *names})
         outages = tuple(_line_meant(period.outage, lines) for period in periods)
         return {
             "outages": outages if any(outages) else (),
@@ -197,14 +207,14 @@ class _FolderReader:
             if self.unreadable & {fault.table, *fault.rests_on}:
                 continue
             if fault.table == "settings":
-                self.faults.append(f"case.toml, key {fault.column}: {fault.cause}")
+                self._add_key(fault.column, fault.cause)
             else:
                 row = None if fault.position is None else row_numbers[fault.table][fault.position]
                 self._add(fault.table, row, fault.column, fault.cause)
 
 
 def _holds_shares(table: Table, column: str) -> bool:
-    mark = _decimal_mark(table, set(table.columns) - {"hour"})
+    mark = table.decimal_mark(set(table.columns) - {"hour"})
     try:
         return all(0 <= parse_number(cells.get(column, ""), mark) <= 1 for cells in table.rows.values())
     except ValueError:
@@ -216,11 +226,6 @@ def _line_meant(name: str | None, lines: set[str]) -> str | None:
     return plain if name not in lines and plain in lines else name
 
 
-def _decimal_mark(table: Table, columns: set[str]) -> str | None:
-    cells = (cell for row in table.rows.values() for column, cell in row.items() if column in columns)
-    return decimal_mark(cells, table.delimiter)
-
-
 def _file_and_row(fault: str) -> tuple[str, int]:
-    place = re.match(r"(\w+\.\w+)(?:, row (\d+))?", fault)
+    place = re.match(r"(sheet \w+|\w+\.\w+)(?:, row (\d+))?", fault)
     return (place[1], int(place[2] or 0)) if place else ("", 0)

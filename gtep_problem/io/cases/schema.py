@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from gtep_problem.case import Row
 from gtep_problem.io.messages import did_you_mean, quoted
+from gtep_problem.io.tables.cells import Date, Unreadable
 from gtep_problem.io.tables.numerals import parse_number
 from gtep_problem.io.tables.text import as_keyword
 
@@ -56,10 +57,12 @@ def to_row(model: type[R], cells: Mapping[str, Any], mark: str | None = ".") -> 
     for column, cell in cells.items():
         if column in numbers and isinstance(cell, str | bool):
             try:
-                values[column] = parse_number(str(cell).strip(), mark)
+                values[column] = parse_number(cell if isinstance(cell, str) else str(cell), mark)
             except ValueError as error:
                 values[column], causes[column] = math.nan, str(error)
-        elif column in keywords:
+        elif isinstance(cell, Unreadable) and not (isinstance(cell, Date) and column == "hour"):
+            values[column], causes[column] = "", cell.cause()
+        elif column in keywords and isinstance(cell, str):
             values[column] = as_keyword(cell)
     try:
         return model.model_validate(values), causes

@@ -11,11 +11,12 @@ from gtep_problem.case import Bus, Case
 from gtep_problem.errors import InputError
 from gtep_problem.io.cases.schema import to_row
 from gtep_problem.io.messages import warn
+from gtep_problem.io.tables.book import Book, Folder
 from gtep_problem.io.tables.csv_table import format_table, read_table
-from gtep_problem.io.tables.numerals import decimal_mark
-from gtep_problem.io.tables.text import read_text
+from gtep_problem.io.tables.table import Expected
 
 NOTES_FILE = "NOTES.txt"
+SOURCES_FILE = "SOURCES.md"
 BASE_KV_FILE = "base_kv.csv"
 _NOTES_HEADING = "Notes on this case, one a line:"
 _BASE_KV_COLUMNS = ["bus", "base_kv"]
@@ -32,14 +33,15 @@ def format_side_files(case: Case, version: int) -> dict[str, str]:
 
 def side_files_in(folder: Path) -> list[str]:
     """Those that belong to the case in the folder."""
-    return [NOTES_FILE] * bool(read_notes(folder)) + [BASE_KV_FILE] * bool(_base_kv_cells(folder)[0])
+    return [NOTES_FILE] * bool(folder.is_dir() and read_notes(Folder(folder))) + [BASE_KV_FILE] * bool(
+        _base_kv_cells(folder)[0]
+    )
 
 
-def read_notes(folder: Path) -> tuple[str, ...]:
+def read_notes(book: Book) -> tuple[str, ...]:
     lines: list[str] = []
-    if (folder / NOTES_FILE).is_file():
-        with suppress(InputError):
-            lines = [line.strip() for line in read_text(folder / NOTES_FILE, accents_matter=False).split("\n")]
+    with suppress(InputError):
+        lines = [line.strip() for line in (book.text(NOTES_FILE) or "").split("\n")]
     return tuple(filter(None, lines[1:])) if lines[:1] == [_NOTES_HEADING] else ()
 
 
@@ -61,7 +63,8 @@ def with_base_kv(buses: Sequence[Bus], folder: Path) -> tuple[Bus, ...]:
 
 def _base_kv_cells(folder: Path) -> tuple[dict[int, dict[str, str]], str | None]:
     with suppress(InputError):
-        table = read_table(folder / BASE_KV_FILE, _BASE_KV_COLUMNS) if (folder / BASE_KV_FILE).is_file() else None
-        if table and table.columns == _BASE_KV_COLUMNS:
-            return table.rows, decimal_mark((row.get("base_kv", "") for row in table.rows.values()), table.delimiter)
+        path = folder / BASE_KV_FILE
+        table = read_table(path, Expected(_BASE_KV_COLUMNS)) if path.is_file() else None
+        if table and list(table.columns) == _BASE_KV_COLUMNS:
+            return table.rows, table.decimal_mark({"base_kv"})
     return {}, None

@@ -7,12 +7,17 @@ from dataclasses import dataclass
 
 from gtep_problem.case import TABLES, Case, Unit
 from gtep_problem.io.cases.islands import connected_groups
-from gtep_problem.io.limits import MAX_BUSES, MAX_ELEMENT_PERIODS, MAX_PERIODS, MAX_TABLE_ROWS, require_within
+from gtep_problem.io.limits import (
+    LEAST_IMPEDANCE_PU,
+    MAX_BUSES,
+    MAX_ELEMENT_PERIODS,
+    MAX_PERIODS,
+    MAX_TABLE_ROWS,
+    require_within,
+)
 from gtep_problem.io.messages import did_you_mean, refuse_faults, some
-from gtep_problem.io.tables.csv_table import REMARK_COLUMNS
+from gtep_problem.io.tables.table import REMARK_COLUMNS
 
-# Below this the admittance swamps double precision.
-_LEAST_IMPEDANCE_PU = 1e-9
 _LINE_TABLES = ("ac_lines", "dc_lines")
 _RATING_AND_COST = {
     "ac_lines": ("rating_mva", "cost_usd_per_kva_year"),
@@ -162,8 +167,8 @@ def _lines(case: Case) -> Iterator[Fault]:
             if line.from_bus and line.from_bus == line.to_bus:
                 yield Fault(table, position, "to_bus", f"both ends of the line are at bus {line.to_bus!r}")
     for position, line in enumerate(case.ac_lines):
-        if math.hypot(line.r_pu, line.x_pu) < _LEAST_IMPEDANCE_PU:
-            cause = f"zero impedance (below {_LEAST_IMPEDANCE_PU:g} p.u.): give a reactance, or merge the two buses"
+        if math.hypot(line.r_pu, line.x_pu) < LEAST_IMPEDANCE_PU:
+            cause = f"zero impedance (below {LEAST_IMPEDANCE_PU:g} p.u.): give a reactance, or merge the two buses"
             yield Fault("ac_lines", position, "x_pu", cause)
         if line.status == "existing" and line.rating_mva == 0:
             cause = "a rating of 0 lets nothing flow; leave the cell empty for no limit, or remove the line"

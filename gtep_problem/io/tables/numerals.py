@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from gtep_problem.io.limits import MAX_MAGNITUDE
 from gtep_problem.io.messages import quoted
+from gtep_problem.io.tables.cells import Figure, Unreadable
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 # By decimal mark: the other mark, a space or an apostrophe may group the thousands.
@@ -21,7 +22,7 @@ _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2019": "'", "\xa0": " ", "\u202f"
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """The decimal mark that a table's numbers show, or None where they show both or leave it open."""
     shown = set()
-    for cell in {cell.translate(_TYPOGRAPHY) for cell in cells}:
+    for cell in {cell.translate(_TYPOGRAPHY) for cell in cells if not isinstance(cell, Figure)}:
         shown |= {mark for mark in ".," if mark in cell and _readings(cell) == [mark]}
     if not shown and delimiter == ",":
         return "."
@@ -30,7 +31,9 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
 
 def parse_number(cell: str, mark: str | None) -> float:
     """The cell's value, given its table's decimal mark. A `ValueError` says why there is none."""
-    text = cell.translate(_TYPOGRAPHY)
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.cause())
+    text, mark = cell.strip().translate(_TYPOGRAPHY), "." if isinstance(cell, Figure) else mark
     if (twofold := _TWO_READINGS.fullmatch(text)) and twofold[1] != mark:
         whole, fraction = text.replace(twofold[1], ""), text + "0"
         raise ValueError(

@@ -1,0 +1,1 @@
+"""The tables of buses and corridors that papers on transmission expansion print."""
