@@ -40,6 +40,9 @@ def import_network(
         bool, typer.Option("--fixed-generation", help="Corridor tables: each unit's maximum is its fixed output.")
     ] = False,
     no_candidates: Annotated[bool, typer.Option("--no-candidates", help="Only the existing network.")] = False,
+    no_line_limits: Annotated[
+        bool, typer.Option("--no-line-limits", help="Leave out angle, emergency and current limits, and replacements.")
+    ] = False,
     single_period: Annotated[bool, typer.Option("--single-period", help="Only the peak hour.")] = False,
     v_min_pu: Annotated[float | None, typer.Option(help="Lowest voltage of every bus. Default: the file's.")] = None,
     v_max_pu: Annotated[float | None, typer.Option(help="Highest voltage of every bus. Default: the file's.")] = None,
@@ -74,7 +77,8 @@ def import_network(
     # Unlike elsewhere, what is on disk wins over a built-in name: those need no import.
     source = recognise(Path(network) if network in BUILT_IN_CASES else network)
     _refuse_needless_flags(context, source)
-    _write(source, out, force, Recipe(**same_name, candidates=not no_candidates), fixed_generation)
+    recipe = Recipe(**same_name, candidates=not no_candidates, line_limits=not no_line_limits)
+    _write(source, out, force, recipe, fixed_generation)
 
 
 def export_case(source: CaseArgument, out: TargetOption, force: ForceOption = False) -> None:

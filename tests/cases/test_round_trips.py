@@ -56,7 +56,7 @@ def cases(draw):
             element("U") | priced | {"bus": buses[1], "fuel_usd_per_mwh": 0, "profile": profile},
         ],
         period_labels=periods,
-        weights=series(positive),
+        weights=series(st.floats(1e-6, 2920)),
         profiles={"load": series(positive), profile: series(st.floats(0, 1))},
     )
 

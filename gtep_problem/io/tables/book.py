@@ -17,6 +17,7 @@ class Book(ABC):
     path: Path
     name: str
     entries: list[str]  # the files or sheets, as they are spelt
+    kind: str
     entry_kind: str
 
     def has(self, *files: str) -> bool:
@@ -53,7 +54,7 @@ class Book(ABC):
 
 
 class Folder(Book):
-    entry_kind = "file"
+    kind, entry_kind = "folder", "file"
 
     def __init__(self, path: Path) -> None:
         self.path, self.name = path, path.resolve().name

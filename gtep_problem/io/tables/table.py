@@ -88,8 +88,7 @@ def _body(place: str, header: list[str], records: Iterator[Record]) -> list[Reco
     require_within(MAX_TABLE_COLUMNS, len(header), "columns", place)
     most_rows = min(MAX_TABLE_ROWS, MAX_TABLE_CELLS // len(header))
     body = list(islice(records, most_rows + 1))
-    if len(body) > most_rows:
-        raise InputError(f"{place}: the rows of {len(header):,} columns are more than the limit of {most_rows:,}")
+    require_within(most_rows, len(body), f"rows of {len(header):,} columns", place)
 
     def is_data(cells: list[str]) -> bool:
         # The header comes again where tables were pasted together.
