@@ -1,16 +1,13 @@
 """Facts about the candidates. Each array has one entry an element, in the order of `Network.assets`."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from gtep_problem.decisions import candidate_flags
+from gtep_problem.decisions import candidate_flags, split_sizes
+from gtep_problem.kinds import BUDGETS, KINDS, PerKind
 from gtep_problem.network import Flags, Floats, Indices, Network
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
-
-# The row of `Network.annual_budget_usd` that pays for each kind in `Network.assets`.
-_BUDGET_OF_KIND = (0, 1, 2, 2)
 
 
 def max_sizes_pu(network: Network) -> Floats:
@@ -35,12 +32,17 @@ def copy_sizes_pu(network: Network) -> Floats:
 
 
 def budget_rows(network: Network) -> Indices:
-    return np.repeat(_BUDGET_OF_KIND, [len(assets) for assets in network.assets])
+    """The row of `Network.annual_budget_usd` that pays for each element."""
+    return np.repeat([BUDGETS.index(kind.budget) for kind in KINDS], [len(assets) for assets in network.assets])
 
 
-def first_positions(network: Network) -> Indices:
-    """Where the AC lines, units, DC lines and substations start."""
-    return np.cumsum([0, *(len(assets) for assets in network.assets[:-1])])
+def by_budget(network: Network, values: Floats) -> Floats:
+    return np.bincount(budget_rows(network), values, minlength=len(BUDGETS)).astype(np.float64)
+
+
+def positions(network: Network) -> PerKind[Indices]:
+    """Where the elements of each kind stand in these arrays."""
+    return split_sizes(network, np.arange(len(max_sizes_pu(network))))
 
 
 def buildable(network: Network) -> Flags:
@@ -64,29 +66,10 @@ def full_scope(network: Network) -> Scope:
     is_short = units.has_profile & (given_pu.min(axis=1) < units.p_min_pu - FEASIBILITY_TOLERANCE_PU)
     scales = units.is_whole | (units.p_max_pu == 0)
     is_over = scales & ~units.is_curtailable & (given_pu.max(axis=1) > units.p_max_pu + FEASIBILITY_TOLERANCE_PU)
-    most_pu[first_positions(network)[1] + np.flatnonzero(is_short | (is_over & units.has_profile))] = 0.0
+    most_pu[positions(network).units[is_short | (is_over & units.has_profile)]] = 0.0
     return Scope(np.zeros_like(most_pu), most_pu)
 
 
 def fits_budgets(network: Network, size_pu: Floats) -> bool:
-    spent_usd = np.bincount(budget_rows(network), size_pu * costs_usd_per_pu_year(network), minlength=3)
+    spent_usd = by_budget(network, size_pu * costs_usd_per_pu_year(network))
     return bool((spent_usd <= network.annual_budget_usd * (1 + FEASIBILITY_TOLERANCE_PU)).all())
-
-
-def has_twin(network: Network) -> Flags:
-    """[AC line, period]: is it a candidate that stays within its limit whenever an existing line beside it does?
-
-    Any other candidate line brings a new limit on its two buses' voltages, however small it is built.
-    """
-    lines = network.ac_lines
-    per_rating = lines.admittance_pu / lines.rating_pu[:, None]
-    stands = lines.in_service(lines.share(np.zeros(len(lines)))) > 0
-    existing = defaultdict(list)
-    for line in np.flatnonzero(~lines.is_candidate):
-        existing[lines.from_bus[line], lines.to_bus[line]].append(line)
-    found = np.zeros_like(stands)
-    for line in np.flatnonzero(lines.is_candidate):
-        beside = existing[lines.from_bus[line], lines.to_bus[line]]
-        is_twin = np.isclose(per_rating[beside], per_rating[line], rtol=1e-12, atol=0).all(axis=1)
-        found[line] = stands[beside][is_twin].any(axis=0)
-    return found

@@ -27,7 +27,7 @@ def peak_load_capability(plan: Plan, case: Case) -> Plan | None:
     given = check_plan(plan, case)
     case = case.with_peak(plan.peak_load_mw)
     network = build_network(case, Options.of({}, given.plan))
-    network = replace(network, annual_budget_usd=np.full(3, np.inf))  # the money is spent
+    network = replace(network, annual_budget_usd=np.full_like(network.annual_budget_usd, np.inf))  # the money is spent
     point, found = point_of(network, given.plan), [given]
     size_pu, load_pu = point.size_pu, np.abs(network.buses.peak_p_pu).sum()
     for reward in _REWARDS:

@@ -70,6 +70,11 @@ class Blocks:
         ).ravel("F")
 
 
+def finite_scale(size_pu: Floats) -> Floats:
+    """What a share multiplies: the size, or 1 p.u. for an element without a limit."""
+    return np.where(np.isfinite(size_pu), size_pu, 1.0)
+
+
 def pick(vector: ca.SX, positions: NDArray) -> ca.SX:
     """A column, even where CasADi's own indexing would give a row."""
     return ca.vec(vector[np.asarray(positions).tolist()])

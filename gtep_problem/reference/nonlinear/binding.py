@@ -1,11 +1,15 @@
 """Put into words why a point of least mismatch still has one."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from gtep_problem.decisions import asset_names, split_sizes
+from gtep_problem.kinds import BUDGETS
 from gtep_problem.network import Floats, Network
+from gtep_problem.reference.nonlinear.line_limits import LINE_LIMITS
 from gtep_problem.reference.nonlinear.point import NO_MISMATCH_PU, Point
 
 # A mismatch costs tens a p.u., so a limit that stands in its way has a multiplier far above this.
@@ -20,15 +24,38 @@ _MISMATCHES = {
 }
 
 
+class _Limits(NamedTuple):
+    text: str
+    names: Sequence[str]
+    prices: Floats  # [element, period]
+
+
 def what_binds(network: Network, point: Point) -> list[str]:
+    """Over all periods."""
+    if excuse := _excuse(point):
+        return excuse
+    limits = [*_investment_limits(network, point), *_operating_limits(network, point)]
+    return [*_worst_mismatches(network, point), *_listed(limits, slice(None))]
+
+
+def what_binds_by_period(network: Network, point: Point) -> list[str]:
+    """With the sizes given. Each period that has a mismatch heads its own lines, worst first."""
+    if excuse := _excuse(point):
+        return excuse
+    lines, limits, mismatch_pu = [], list(_operating_limits(network, point)), point.mismatch_pu
+    for period in np.argsort(-mismatch_pu, kind="stable")[: np.sum(mismatch_pu >= NO_MISMATCH_PU)]:
+        lines.append(f"In period {network.case.period_labels[period]}:")
+        lines += [f"  {text}" for text in (*_mismatches(network, point, period), *_listed(limits, [period]))]
+    return lines
+
+
+def _excuse(point: Point) -> list[str]:
     if point.objective == np.inf:
         return ["Time ran out before IPOPT had a plan."]
-    if not np.isfinite(point.merit):
-        return ["IPOPT did not converge, so it cannot tell which limits bind."]
-    return [*_mismatches(network, point), *_limits(network, point)]
+    return [] if np.isfinite(point.merit) else ["IPOPT did not converge, so it cannot tell which limits bind."]
 
 
-def _mismatches(network: Network, point: Point) -> Iterator[str]:
+def _worst_mismatches(network: Network, point: Point) -> Iterator[str]:
     for name, text in _MISMATCHES.items():
         table_pu = point.values[name]
         totals_pu = table_pu.sum(axis=0)
@@ -41,46 +68,58 @@ def _mismatches(network: Network, point: Point) -> Iterator[str]:
             )
 
 
-def _limits(network: Network, point: Point) -> Iterator[str]:
-    def by_period(*names: str) -> Floats:
-        tables = [each[name] for name in names for each in (point.prices, point.bound_prices) if name in each]
-        return np.abs(tables).max(axis=0)
+def _mismatches(network: Network, point: Point, period: int) -> Iterator[str]:
+    least_pu = min(NO_MISMATCH_PU, max(point.values[name][:, period].max() for name in _MISMATCHES))
+    for name, text in _MISMATCHES.items():
+        at_bus_pu = point.values[name][:, period]
+        for bus in np.argsort(-at_bus_pu, kind="stable")[: np.sum(at_bus_pu >= least_pu)]:
+            yield f"bus {network.buses.names[bus]}: {at_bus_pu[bus] * network.case.base_mva:.4g} {text}"
 
-    def price(*names: str) -> Floats:
-        return by_period(*names).max(axis=1)
 
-    dc_lines = network.dc_lines
+def _investment_limits(network: Network, point: Point) -> Iterator[_Limits]:
+    budget_prices = np.where(network.annual_budget_usd == 0, np.inf, point.budget_prices)
+    yield _Limits("budgets that are used up", BUDGETS, budget_prices[:, None])
+    if point.size_prices is not None:
+        yield _Limits("candidates at their largest size", asset_names(network), point.size_prices[:, None])
+
+
+def _operating_limits(network: Network, point: Point) -> Iterator[_Limits]:
+    units, dc_lines, sizes_pu = network.units, network.dc_lines, split_sizes(network, point.size_pu)
+    unit = _prices(point, len(units), "unit p", "unit q", "unit circle", "unit p box", "unit q box")
+    yield _Limits("existing units at a limit", units.names, unit * ~units.is_candidate[:, None])
+    yield _Limits("new units at a limit", units.names, unit * (sizes_pu.units > 0)[:, None])
+    yield from _ac_line_limits(network, point)
     # The bound that holds a lost line at 0 is not its limit.
-    dc_share = dc_lines.in_service(dc_lines.share(split_sizes(network, point.size_pu)[2]))
-    dc_line = (by_period(*_DC_LIMITS)[: len(dc_lines)] * (dc_share > 0)).max(axis=1)
-    voltage = price("voltage")
+    carries = dc_lines.in_service(dc_lines.share(sizes_pu.dc_lines)) > 0
+    yield _Limits("DC lines at their limit", dc_lines.names, _prices(point, len(dc_lines), *_DC_LIMITS) * carries)
+    station = _prices(point, len(network.substations), "substation", "substation q", "substation q box")
+    yield _Limits("substations at their limit", network.substations.names, station)
+    voltage = _prices(point, len(network.buses), "voltage")
     if network.case.reference_voltage_pu is not None:
         voltage[network.reference_bus] = 0.0
-    exists = ~network.units.is_candidate
-    unit = price("unit p", "unit q", "unit circle", "unit p box", "unit q box")[: len(exists)]
-    at_most = np.zeros(len(point.size_pu)) if point.size_prices is None else point.size_prices
-    for text, names, prices in (
-        ("budgets that are used up", ("AC lines", "units", "HVDC"), _budget_prices(network, point)),
-        ("candidates at their largest size", asset_names(network), at_most),
-        ("existing units at a limit", network.units.names, unit * exists),
-        ("AC lines at their limit", network.ac_lines.names, price("AC line from", "AC line to")),
-        ("DC lines at their limit", dc_lines.names, dc_line),
-        (
-            "substations at their limit",
-            network.substations.names,
-            price("substation", "substation q", "substation q box"),
-        ),
-        ("buses at a voltage limit", network.buses.names, voltage),
-    ):
-        if listed := _dearest(names, prices):
-            yield f"{text}: {listed}"
+    yield _Limits("buses at a voltage limit", network.buses.names, voltage)
 
 
-def _budget_prices(network: Network, point: Point) -> Floats:
-    return np.where(network.annual_budget_usd == 0, np.inf, point.budget_prices)
+def _ac_line_limits(network: Network, point: Point) -> Iterator[_Limits]:
+    by_wording: dict[str, Floats] = defaultdict(lambda: np.zeros((len(network.ac_lines), network.n_periods)))
+    for name, limit in LINE_LIMITS.items():
+        prices = _prices(point, len(network.ac_lines), name)
+        wordings = np.broadcast_to(limit.wording(network), prices.shape)
+        for wording in np.unique(wordings):
+            by_wording[wording] += prices * (wordings == wording)
+    for wording, prices in by_wording.items():
+        yield _Limits(f"AC lines at {wording}", network.ac_lines.names, prices)
 
 
-def _dearest(names: Sequence[str], prices: Floats) -> str:
-    order = [position for position in np.argsort(-prices[: len(names)], kind="stable") if prices[position] > _BINDS]
-    more = f" and {len(order) - _MAX_NAMES} more" if len(order) > _MAX_NAMES else ""
-    return ", ".join(names[position] for position in order[:_MAX_NAMES]) + more
+def _prices(point: Point, n_elements: int, *blocks: str) -> Floats:
+    tables = [each[name] for name in blocks for each in (point.prices, point.bound_prices) if name in each]
+    return np.abs(tables).max(axis=0)[:n_elements]
+
+
+def _listed(limits: list[_Limits], periods: slice | list[int]) -> Iterator[str]:
+    """The dearest elements first."""
+    for text, names, table in limits:
+        prices = table[:, periods].max(axis=1)
+        if order := [each for each in np.argsort(-prices, kind="stable") if prices[each] > _BINDS]:
+            more = f" and {len(order) - _MAX_NAMES} more" if len(order) > _MAX_NAMES else ""
+            yield f"{text}: {', '.join(names[each] for each in order[:_MAX_NAMES])}{more}"

@@ -7,10 +7,13 @@ import casadi as ca
 import numpy as np
 
 from gtep_problem.decisions import candidate_flags, split_sizes
+from gtep_problem.kinds import PerKind
 from gtep_problem.network import Assets, Flags, Floats, Indices, Lines, Network
-from gtep_problem.reference.candidates import Scope, first_positions, has_twin, max_sizes_pu
+from gtep_problem.reference.ac_limits import has_twin, voltage_limits_pu
+from gtep_problem.reference.candidates import Scope, max_sizes_pu, positions
+from gtep_problem.reference.nonlinear.line_limits import LINE_LIMITS, End, LineState
 from gtep_problem.reference.nonlinear.service import Service, holds_angle, line_service
-from gtep_problem.reference.symbols import Blocks, add_up, end_flows, pick
+from gtep_problem.reference.symbols import Blocks, add_up, end_flows, finite_scale, pick
 
 MISMATCHES = ("p lacking", "p surplus", "q lacking", "q surplus")
 
@@ -25,21 +28,19 @@ class PeriodModel:
 
         existing_pu = np.where(candidate_flags(network), 0.0, max_sizes_pu(network))
         in_use = split_sizes(network, chosen | (existing_pu > 0))
-        self._ac_lines, self._units, self._dc_lines, self._substations = map(np.flatnonzero, in_use)
-        self._sizes = add_up(pick(self.shared, np.arange(chosen.sum())), np.flatnonzero(chosen), len(chosen))
-        self._sizes += ca.DM(finite_scale(existing_pu))
+        self._used = PerKind(*map(np.flatnonzero, in_use))
+        sizes = add_up(pick(self.shared, np.arange(chosen.sum())), np.flatnonzero(chosen), len(chosen))
+        sizes += ca.DM(finite_scale(existing_pu))
+        self._sizes = PerKind(*(pick(sizes, each) for each in positions(network)))
         least_pu, most_pu = (split_sizes(network, each * chosen) for each in (scope.least_pu, scope.most_pu))
-        self._ac_service = line_service(network.ac_lines, least_pu[0], most_pu[0])
-        self._dc_service = line_service(network.dc_lines, least_pu[2], most_pu[2])
+        self._ac_service = line_service(network.ac_lines, least_pu.ac_lines, most_pu.ac_lines)
+        self._dc_service = line_service(network.dc_lines, least_pu.dc_lines, most_pu.dc_lines)
 
         self._add_buses()
         self._add_ac_lines()
         self.fuel_usd = self._add_units() * self._given("hours", network.cost_hours[None])
         self._add_substations(self._add_dc_lines())
         self.mismatch_pu = self._add_balance()
-
-    def _size(self, kind: int, elements: Indices) -> ca.SX:
-        return pick(self._sizes, first_positions(self.network)[kind] + elements)
 
     def _given(self, name: str, table: Floats, depends_on_scope: Flags | bool = False) -> ca.SX:
         """A column of [row, period] data. Only the rows that may change become parameters."""
@@ -48,9 +49,9 @@ class PeriodModel:
         symbols = self.data.new(name, rows, table[rows], table[rows])
         return add_up(symbols, rows, len(table)) + ca.DM(table[:, 0] * ~changes)
 
-    def _in_service(self, kind: int, lines: Lines, used: Indices, service: Service) -> ca.SX:
+    def _in_service(self, lines: Lines, sizes: ca.SX, used: Indices, service: Service) -> ca.SX:
         """The share of each line's rating."""
-        built = self._size(kind, used) / ca.DM(finite_scale(lines.rating_pu[used]))
+        built = pick(sizes, used) / ca.DM(finite_scale(lines.rating_pu[used]))
         may_be_lost = np.isin(used, lines.lost)
         kept, taken = (
             self._given("kept", service.kept[used], may_be_lost),
@@ -75,42 +76,59 @@ class PeriodModel:
     def _add_buses(self) -> None:
         """(19), (20), the loads and the shunts."""
         network, buses = self.network, self.network.buses
-        every_bus, v_min, v_max = np.arange(len(buses)), buses.v_min_pu.copy(), buses.v_max_pu.copy()
-        if network.case.reference_voltage_pu is not None:
-            v_min[network.reference_bus] = v_max[network.reference_bus] = network.case.reference_voltage_pu
+        every_bus = np.arange(len(buses))
         max_angle = np.where(holds_angle(network, self._ac_service.may_carry), 0.0, np.inf)
-        self._v = self.variables.new("voltage", every_bus, v_min, v_max)
+        self._v = self.variables.new("voltage", every_bus, *voltage_limits_pu(network))
         self._angle = self.variables.new("angle", every_bus, -max_angle, max_angle)
         load = self.shared[-1] * pick(self._given("load", network.load_shapes), buses.shape)
         self._net_p = -load * ca.DM(buses.peak_p_pu) - self._v**2 * ca.DM(buses.shunt_pu.real)
         self._net_q = -load * ca.DM(buses.peak_q_pu) + self._v**2 * ca.DM(buses.shunt_pu.imag)
 
     def _add_ac_lines(self) -> None:
-        """(16), (17), (21). Flow and limit both scale with the size, so the limit is that of the full circuit."""
-        lines, used = self.network.ac_lines, self._ac_lines
-        ends = lines.from_bus[used], lines.to_bus[used]
-        v_from, v_to = (pick(self._v, end) for end in ends)
-        angle = pick(self._angle, ends[0]) - pick(self._angle, ends[1])
+        """(16), (17)."""
+        lines, used = self.network.ac_lines, self._used.ac_lines
+        buses = lines.from_bus[used], lines.to_bus[used]
+        v_from, v_to = (pick(self._v, bus) for bus in buses)
+        angle = pick(self._angle, buses[0]) - pick(self._angle, buses[1])
         products = v_from**2, v_to**2, v_from * v_to * ca.cos(angle), v_from * v_to * ca.sin(angle)
-        share = self._in_service(0, lines, used, self._ac_service)
-        may_bind = (np.isfinite(lines.rating_pu)[:, None] & ~has_twin(self.network))[used]
-        limited, has_limit = np.flatnonzero(may_bind.any(axis=1)), may_bind & self._ac_service.may_carry[used]
-        fading = ca.SX.ones(len(limited))
-        if fades := np.flatnonzero(lines.is_whole[used[limited]]).tolist():
-            part = pick(share, limited[fades])
-            fading[fades] = (
-                part / (part + self._given("slack", self._ac_service.slack[used[limited[fades]]], True))
-            ) ** 2
         flows = end_flows(lines.admittance_pu[used], *products)
-        for name, end, (p, q) in zip(("AC line from", "AC line to"), ends, flows, strict=True):
-            self._inject(end, -share * p, -share * q)
-            loading = fading * pick(p**2 + q**2, limited) / ca.DM(lines.rating_pu[used[limited]] ** 2)
-            self.constraints.add(name, used[limited], loading, -np.inf, np.where(has_limit[limited], 1, np.inf))
+        share = self._in_service(lines, self._sizes.ac_lines, used, self._ac_service) * pick(self._unreplaced(), used)
+        for bus, (p, q) in zip(buses, flows, strict=True):
+            self._inject(bus, -share * p, -share * q)
+        beyond_shift = ca.remainder(angle - ca.DM(lines.shift_rad[used]), 2 * np.pi)
+        ends = End(v_from, *flows[0]), End(v_to, *flows[1])
+        self._add_line_limits(LineState(self.network, used, *ends, beyond_shift, self._fading(share)))
+
+    def _unreplaced(self) -> ca.SX:
+        """The share of each AC line that the candidates leave. It is exact for those built whole or not at all."""
+        lines, left = self.network.ac_lines, ca.SX.ones(len(self.network.ac_lines))
+        for new in np.flatnonzero(lines.replaces >= 0).tolist():
+            left[int(lines.replaces[new])] *= 1 - self._sizes.ac_lines[new] / lines.rating_pu[new]
+        return left
+
+    def _fading(self, share: ca.SX) -> ca.SX:
+        lines, used = self.network.ac_lines, self._used.ac_lines
+        fading = ca.SX.ones(len(used))
+        if fades := np.flatnonzero((lines.is_whole | lines.is_replaceable)[used]).tolist():
+            part = pick(share, np.array(fades))
+            fading[fades] = part / (part + self._given("slack", self._ac_service.slack[used[fades]], True))
+        return fading
+
+    def _add_line_limits(self, state: LineState) -> None:
+        """Which rows there are must not depend on the scope: only their bounds do."""
+        follows_twin, may_carry = has_twin(self.network)[state.used], self._ac_service.may_carry[state.used]
+        for name, limit in LINE_LIMITS.items():
+            rows = limit.rows(state)
+            most = np.where(follows_twin, np.inf, rows.most.T)
+            limited = np.flatnonzero(np.isfinite(most).any(axis=1))
+            most = np.where(may_carry, most, np.inf)[limited]
+            least = -np.inf if rows.is_square else -most
+            self.constraints.add(name, state.used[limited], pick(rows.value, limited), least, most)
 
     def _add_units(self) -> ca.SX:
         """(25), (26) and the box limits. Returns the fuel cost."""
-        units, used = self.network.units, self._units
-        size, rating = self._size(1, used), units.rating_pu[used]
+        units, used = self.network.units, self._used.units
+        size, rating = pick(self._sizes.units, used), units.rating_pu[used]
         radius = np.where(np.isfinite(rating), 1.0, np.inf)[:, None]
         has_profile, profile = units.has_profile[used, None], units.profile[used]
         follows = has_profile & ~units.is_curtailable[used, None]
@@ -135,9 +153,9 @@ class PeriodModel:
 
     def _add_dc_lines(self) -> ca.SX:
         """(18), (22). Returns the net power into the lines at each substation."""
-        lines, scales = self.network.dc_lines, has_scaled_resistance(self.network)[self._dc_lines]
-        into_lines = ca.SX(len(self.network.substations), 1)
-        for used, add in ((self._dc_lines[scales], self._add_scaled_dc), (self._dc_lines[~scales], self._add_plain_dc)):
+        lines, in_use = self.network.dc_lines, self._used.dc_lines
+        into_lines, scales = ca.SX(len(self.network.substations), 1), has_scaled_resistance(self.network)[in_use]
+        for used, add in ((in_use[scales], self._add_scaled_dc), (in_use[~scales], self._add_plain_dc)):
             ends = np.concatenate([lines.from_substation[used], lines.to_substation[used]])
             into_lines += add_up(ca.vertcat(*add(used)), ends, len(self.network.substations))
         return into_lines
@@ -145,7 +163,7 @@ class PeriodModel:
     def _add_scaled_dc(self, used: Indices) -> tuple[ca.SX, ca.SX]:
         """The power into each end of lines whose conductance grows with the share in service."""
         lines, may_carry = self.network.dc_lines, self._dc_service.may_carry[used]
-        size = self._in_service(2, lines, used, self._dc_service) * ca.DM(lines.rating_pu[used])
+        size = self._in_service(lines, self._sizes.dc_lines, used, self._dc_service) * ca.DM(lines.rating_pu[used])
         room = may_carry.astype(np.float64)
         bounds = _share_bounds(lines, used, lines.p_min_pu, lines.p_max_pu, -room, room)
         loading = self.variables.new("DC loading", used, *bounds)
@@ -164,7 +182,8 @@ class PeriodModel:
 
     def _add_plain_dc(self, used: Indices) -> tuple[ca.SX, ca.SX]:
         """The power into each end of regulated lines without copies."""
-        lines, size, may_carry = self.network.dc_lines, self._size(2, used), self._dc_service.may_carry[used]
+        lines, size = self.network.dc_lines, pick(self._sizes.dc_lines, used)
+        may_carry = self._dc_service.may_carry[used]
         limits = (np.where(may_carry, limit[used, None], 0.0) for limit in (lines.p_min_pu, lines.p_max_pu))
         sent = self.variables.new("DC sent", used, *limits)
         returned = ca.DM(lines.resistance_pu[used]) * sent**2 - sent
@@ -174,13 +193,13 @@ class PeriodModel:
 
     def _add_substations(self, into_lines: ca.SX) -> None:
         """(14), (15), (23), (24). To draw and deliver at once would burn power: `Program` can rule that out."""
-        stations, lines, used = self.network.substations, self.network.dc_lines, self._substations
-        terminals = np.union1d(lines.from_substation[self._dc_lines], lines.to_substation[self._dc_lines])
+        stations, lines, used = self.network.substations, self.network.dc_lines, self._used.substations
+        terminals = np.union1d(lines.from_substation[self._used.dc_lines], lines.to_substation[self._used.dc_lines])
         is_converter = np.isin(used, terminals)
         drawn = self.variables.new("drawn", used, 0, np.where(is_converter, np.inf, 0.0))
         delivered = self.variables.new("delivered", used, 0, np.where(is_converter, np.inf, 0.0))
         self.burning = ca.dot(drawn, delivered / ca.DM(stations.rating_pu[used]))
-        size, efficiency = self._size(3, used), ca.DM(stations.efficiency[used])
+        size, efficiency = pick(self._sizes.substations, used), ca.DM(stations.efficiency[used])
         has_q = self.network.options.hvdc == "full"
         p_room = self.variables.new("substation p", used, 0 if has_q else 1, is_converter | (not has_q))
         q_limits, q_room = (stations.q_min_pu, stations.q_max_pu), np.full((len(used), 1), float(has_q))
@@ -205,11 +224,6 @@ class PeriodModel:
         self.constraints.add("p balance", every_bus, p_surplus - p_lacking - self._net_p, 0, 0)
         self.constraints.add("q balance", every_bus, q_surplus - q_lacking - self._net_q, 0, 0)
         return ca.sum1(p_lacking + p_surplus + q_lacking + q_surplus)
-
-
-def finite_scale(size_pu: Floats) -> Floats:
-    """What a share multiplies: the size, or 1 p.u. for an element without a limit."""
-    return np.where(np.isfinite(size_pu), size_pu, 1.0)
 
 
 def has_scaled_resistance(network: Network) -> Flags:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gtep_problem.decisions import Decisions, candidate_flags, split_sizes, to_decisions, to_plan
+from gtep_problem.kinds import BUDGETS
 from gtep_problem.network import Floats, Network
 from gtep_problem.plan import Plan
 from gtep_problem.reference.candidates import buildable, max_sizes_pu
-from gtep_problem.reference.nonlinear.period import MISMATCHES, finite_scale, has_scaled_resistance
+from gtep_problem.reference.nonlinear.period import MISMATCHES, has_scaled_resistance
+from gtep_problem.reference.symbols import finite_scale
 
 # By the name of a block of `PeriodModel`: [element, period], with rows to spare.
 Tables = dict[str, Floats]
@@ -34,7 +36,7 @@ class Point:
     bound_prices: Tables = field(default_factory=dict)
     prices: Tables = field(default_factory=dict)
     size_prices: Floats | None = None
-    budget_prices: Floats = field(default_factory=lambda: np.zeros(3))  # as a share of the money spent
+    budget_prices: Floats = field(default_factory=lambda: np.zeros(len(BUDGETS)))  # as a share of the money spent
 
     @property
     def merit(self) -> float:
@@ -69,38 +71,37 @@ def flat_start(network: Network) -> Point:
 def point_of(network: Network, plan: Plan) -> Point:
     """A starting point from a plan that `check_plan` has completed."""
     decisions = to_decisions(network, plan)
-    _, units, dc_lines, substations = split_sizes(network, np.maximum(finite_scale(decisions.size_pu), 1e-9))
+    scales = split_sizes(network, np.maximum(finite_scale(decisions.size_pu), 1e-9))
     return Point(
         np.where(buildable(network), decisions.size_pu.clip(0, max_sizes_pu(network)), 0.0),
         {
             "voltage": decisions.voltage_pu,
             "angle": decisions.angle_rad,
-            "unit p": decisions.unit_p_pu / units[:, None],
-            "unit q": decisions.unit_q_pu / units[:, None],
+            "unit p": decisions.unit_p_pu / scales.units[:, None],
+            "unit q": decisions.unit_q_pu / scales.units[:, None],
             "DC sent": decisions.dc_line_p_pu,
-            "DC loading": decisions.dc_line_p_pu / dc_lines[:, None],
-            "substation q": decisions.substation_q_pu / substations[:, None],
+            "DC loading": decisions.dc_line_p_pu / scales.dc_lines[:, None],
+            "substation q": decisions.substation_q_pu / scales.substations[:, None],
         },
     )
 
 
 def plan_of(network: Network, point: Point) -> Plan:
     size_pu = np.where(candidate_flags(network), point.size_pu, max_sizes_pu(network))
-    _, units, dc_lines, substations = split_sizes(network, finite_scale(size_pu))
-    n_buses = len(network.buses)
+    scales, n_buses = split_sizes(network, finite_scale(size_pu)), len(network.buses)
 
     def power(name: str, scale: Floats) -> Floats:
         return point.values[name][: len(scale)] * scale[:, None]
 
     lines = network.dc_lines
-    scaled_pu = power("DC loading", lines.rating_pu) * lines.in_service(lines.share(dc_lines))
+    scaled_pu = power("DC loading", lines.rating_pu) * lines.in_service(lines.share(scales.dc_lines))
     sent_pu = np.where(has_scaled_resistance(network)[:, None], scaled_pu, point.values["DC sent"][: len(lines)])
     decisions = Decisions(
         size_pu=size_pu,
-        unit_p_pu=power("unit p", units),
-        unit_q_pu=power("unit q", units),
+        unit_p_pu=power("unit p", scales.units),
+        unit_q_pu=power("unit q", scales.units),
         dc_line_p_pu=sent_pu,
-        substation_q_pu=power("substation q", substations),
+        substation_q_pu=power("substation q", scales.substations),
         voltage_pu=point.values["voltage"][:n_buses],
         angle_rad=point.values["angle"][:n_buses],
     )

@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 
 from gtep_problem.network import Flags, Floats, Indices, Network
-from gtep_problem.reference.candidates import Scope, budget_rows, buildable, costs_usd_per_pu_year
+from gtep_problem.reference.candidates import Scope, budget_rows, buildable, by_budget, costs_usd_per_pu_year
 from gtep_problem.reference.deadline import Deadline
 from gtep_problem.reference.nonlinear.ipopt import Options, RepeatedProgram, warm
 from gtep_problem.reference.nonlinear.period import PeriodModel
@@ -102,7 +102,7 @@ class Program:
         size_prices = np.zeros(len(chosen)) if start.size_prices is None else start.size_prices
         lower_g = np.concatenate([np.full(len(self._budgets), -np.inf), constraints.lower])
         # Copies that use a budget up exactly would leave IPOPT no interior.
-        is_free = np.bincount(budget_rows(network), chosen & (least_pu < most_pu), minlength=3) > 0
+        is_free = by_budget(network, 1.0 * (chosen & (least_pu < most_pu))) > 0
         budgets = network.annual_budget_usd[self._budgets] * (1 + 1e-9) / self.goal.usd
         upper_g = np.concatenate([np.where(is_free[self._budgets], budgets, np.inf), constraints.upper])
         limits = {
@@ -146,7 +146,8 @@ class Program:
     def _point(self, result: dict[str, Floats], error: float) -> Point:
         n_sizes, n_budgets = int(self.chosen.sum()), len(self._budgets)
         n_rows = max(len(self.chosen), len(self.network.buses))
-        size_pu, size_prices, budget_prices = np.zeros(len(self.chosen)), np.zeros(len(self.chosen)), np.zeros(3)
+        size_pu, size_prices = np.zeros(len(self.chosen)), np.zeros(len(self.chosen))
+        budget_prices = np.zeros_like(self.network.annual_budget_usd)
         size_pu[self.chosen], size_prices[self.chosen] = result["x"][:n_sizes], result["lam_x"][:n_sizes]
         budget_prices[self._budgets] = result["lam_g"][:n_budgets]
         return Point(

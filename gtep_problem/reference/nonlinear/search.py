@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from gtep_problem.network import Flags, Floats, Network
-from gtep_problem.reference.candidates import Scope, budget_rows, costs_usd_per_pu_year, first_positions
+from gtep_problem.reference.candidates import Scope, budget_rows, by_budget, costs_usd_per_pu_year, positions
 from gtep_problem.reference.deadline import Deadline
 from gtep_problem.reference.nonlinear.ipopt import ROUGH, warm
+from gtep_problem.reference.nonlinear.line_limits import LINE_LIMITS
 from gtep_problem.reference.nonlinear.point import Point
 from gtep_problem.reference.nonlinear.pricing import Offer, offers
 from gtep_problem.reference.nonlinear.program import Goal, Program, Workshop, typical_price_usd
@@ -143,10 +144,10 @@ class Search:
         network, scope = self.network, self.scope
         load_pu = np.hypot(network.buses.peak_p_pu, network.buses.peak_q_pu).sum()
         floor_pu = np.where(chosen & (scope.least_pu == 0), _FIRST_FLOOR * np.minimum(scope.most_pu, load_pu), 0.0)
-        rows, cost_usd = budget_rows(network), costs_usd_per_pu_year(network)
-        needed_usd, spent_usd = (np.bincount(rows, each * cost_usd, minlength=3) for each in (floor_pu, scope.least_pu))
+        cost_usd = costs_usd_per_pu_year(network)
+        needed_usd, spent_usd = (by_budget(network, each * cost_usd) for each in (floor_pu, scope.least_pu))
         left_usd = np.maximum(network.annual_budget_usd - spent_usd, 0)
-        return floor_pu * np.minimum(1, 0.1 * left_usd / np.maximum(needed_usd, 1e-9))[rows]
+        return floor_pu * np.minimum(1, 0.1 * left_usd / np.maximum(needed_usd, 1e-9))[budget_rows(network)]
 
 
 def _beats(point: Point, other: Point) -> bool:
@@ -154,9 +155,9 @@ def _beats(point: Point, other: Point) -> bool:
 
 
 def restrains(network: Network, point: Point) -> Flags:
-    binds = np.zeros(len(point.size_pu), dtype=np.bool_)
-    for name, kind in (("AC line from", 0), ("AC line to", 0), ("DC line law", 2)):
+    """The lines that hold the voltages at their ends back."""
+    binds, place = np.zeros(len(point.size_pu), dtype=np.bool_), positions(network)
+    for name, lines in (dict.fromkeys(LINE_LIMITS, place.ac_lines) | {"DC line law": place.dc_lines}).items():
         if name in point.prices:
-            binding = np.flatnonzero(abs(point.prices[name]).max(axis=1) > 1e-4)
-            binds[first_positions(network)[kind] + binding] = True
+            binds[lines] |= abs(point.prices[name][: len(lines)]).max(axis=1) > 1e-4
     return binds

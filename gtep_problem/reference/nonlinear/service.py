@@ -14,26 +14,28 @@ class Service(NamedTuple):
     """[line, period]. The share in service is `kept` x the share built - `taken`.
 
     That is exact but for a whole line that may get anything from none to several copies. An outage takes half of it.
+    What a candidate replaces is taken out besides.
     """
 
     kept: Floats
     taken: Floats
     may_carry: Flags
-    # A whole line that may or may not be in service has the limit of this much more share. So the limit fades with
-    # the line, and does not hold the voltages back for one that will not be built.
+    # A whole or replaceable line that may or may not be in service has the limits of this much more share. So they
+    # fade with the line, and do not hold the voltages back for one that will not stand.
     slack: Floats
 
 
 def line_service(lines: Lines, least_pu: Floats, most_pu: Floats) -> Service:
     is_lost = np.arange(len(lines))[:, None] == lines.lost
-    least, step = lines.share(least_pu), lines.step_share[:, None]
-    may_carry, is_unsure = lines.in_service(lines.share(most_pu)) > 0, lines.in_service(least) == 0
-    loses_a_copy = is_lost & (least > 0)[:, None]
+    # To build more leaves less of a line that is replaced.
+    least, most = np.sort([lines.share(least_pu), lines.share(most_pu)], axis=0)
+    step, may_carry, is_unsure = lines.step_share[:, None], lines.in_service(most) > 0, lines.in_service(least) == 0
+    loses_a_copy = is_lost & ((least > 0) | ~lines.is_candidate)[:, None]
     return Service(
         kept=np.where(is_lost, np.where(loses_a_copy, 1.0, 0.5) * may_carry, 1.0),
         taken=loses_a_copy * may_carry * step,
         may_carry=may_carry,
-        slack=(lines.is_whole[:, None] & is_unsure) * _SLACK * step,
+        slack=is_unsure * _SLACK * step,
     )
 
 

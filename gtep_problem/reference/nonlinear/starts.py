@@ -8,7 +8,8 @@ import numpy as np
 
 from gtep_problem.decisions import asset_names
 from gtep_problem.network import Flags, Floats, Network
-from gtep_problem.reference.candidates import Scope, buildable, costs_usd_per_pu_year, first_positions, has_twin
+from gtep_problem.reference.ac_limits import has_twin
+from gtep_problem.reference.candidates import Scope, buildable, costs_usd_per_pu_year, positions
 from gtep_problem.reference.deadline import Deadline, OutOfTime
 from gtep_problem.reference.nonlinear.outline import Outline, carried_over
 from gtep_problem.reference.nonlinear.point import Point, flat_start
@@ -122,7 +123,7 @@ class Starts:
     def _detours(self, network: Network) -> Iterator[tuple[str, Flags]]:
         """Lines to do without. The relaxation flatters new AC corridors, and one built keeps its rivals from paying."""
         is_detour, names, done = _is_detour(network), asset_names(network), set()
-        is_ac = np.arange(len(is_detour)) < len(network.ac_lines)
+        is_ac = np.isin(np.arange(len(names)), positions(network).ac_lines)
         if (is_detour & is_ac).any():
             yield "no new AC corridor", is_detour & is_ac
         while True:
@@ -137,8 +138,9 @@ class Starts:
 
 def _is_detour(network: Network) -> Flags:
     """The candidate lines that do more than widen an existing one."""
-    is_detour, first = np.zeros(len(asset_names(network)), dtype=np.bool_), first_positions(network)
-    is_detour[: first[1]], is_detour[first[2] : first[3]] = ~has_twin(network).any(axis=1), True
+    is_detour, place = np.zeros(len(asset_names(network)), dtype=np.bool_), positions(network)
+    is_detour[place.ac_lines] = ~has_twin(network).any(axis=1) | (network.ac_lines.replaces >= 0)
+    is_detour[place.dc_lines] = True
     return is_detour & buildable(network)
 
 

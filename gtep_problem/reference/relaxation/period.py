@@ -7,14 +7,14 @@ import casadi as ca
 import numpy as np
 
 from gtep_problem.decisions import candidate_flags, split_sizes
-from gtep_problem.network import Assets, Flags, Floats, Indices, Lines, Network
+from gtep_problem.kinds import PerKind
+from gtep_problem.network import Assets, Flags, Floats, Indices, Network
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU as TOLERANCE
-from gtep_problem.reference.candidates import buildable, first_positions
-from gtep_problem.reference.nonlinear.period import finite_scale
+from gtep_problem.reference.candidates import buildable, positions
 from gtep_problem.reference.relaxation.cone_rows import ConeRows
 from gtep_problem.reference.relaxation.grid import RelaxedGrid
 from gtep_problem.reference.relaxation.steps import Steps, stray_sizes_pu
-from gtep_problem.reference.symbols import add_up, pick
+from gtep_problem.reference.symbols import add_up, finite_scale, pick
 
 # What the evaluator's Newton method may leave at a bus.
 _NEWTON_MISMATCH_PU = 1e-9
@@ -30,11 +30,15 @@ class RelaxedPeriod:
         self.load, self.profile = ca.SX.sym("load", len(network.load_shapes)), ca.SX.sym("profile", len(network.units))
 
         is_candidate, buses = candidate_flags(network), network.buses
-        self._shares = add_up(self.built * ca.DM(steps.top - steps.bottom), steps.element, len(is_candidate))
-        self._shares += ca.DM(1.0 * ~is_candidate)
         first = np.flatnonzero(steps.is_first)
-        self._stands = add_up(pick(self.built, first), steps.element[first], len(is_candidate))
-        self._stands += ca.DM(1.0 * ~is_candidate)
+
+        def by_kind(of_steps: ca.SX, element: Indices) -> PerKind[ca.SX]:
+            """The sum over each candidate's steps, and 1 for an existing element."""
+            total = add_up(of_steps, element, len(is_candidate)) + ca.DM(1.0 * ~is_candidate)
+            return PerKind(*(pick(total, each) for each in positions(network)))
+
+        self._shares = by_kind(self.built * ca.DM(steps.top - steps.bottom), steps.element)
+        self._stands = by_kind(pick(self.built, first), steps.element[first])
         self._is_ruled_out = split_sizes(network, is_candidate & ~buildable(network))
         self._stray_pu = split_sizes(network, stray_sizes_pu(network))
 
@@ -46,13 +50,6 @@ class RelaxedPeriod:
         self._add_substations(self._add_dc_lines())
         for net in (self._net_p, self._net_q):
             self.rows.zero(net, self._bus_leeway_pu())
-
-    def _share(self, kind: int, elements: Indices) -> ca.SX:
-        return pick(self._shares, first_positions(self.network)[kind] + elements)
-
-    def _in_service(self, kind: int, lines: Lines, used: Indices) -> ca.SX:
-        taken = (used == lines.lost[self._period]) * lines.step_share[used]
-        return self._share(kind, used) - pick(self._stands, first_positions(self.network)[kind] + used) * ca.DM(taken)
 
     def _inject(self, bus: Indices, p: ca.SX, q: ca.SX) -> None:
         self._net_p += add_up(p, bus, len(self.network.buses))
@@ -78,7 +75,7 @@ class RelaxedPeriod:
 
     def _add_units(self) -> None:
         units, rows, every = self.network.units, self.rows, np.arange(len(self.network.units))
-        share, tolerance = self._share(1, every), TOLERANCE + self._stray_pu[1]
+        share, tolerance = self._shares.units, TOLERANCE + self._stray_pu.units
         size = share * ca.DM(finite_scale(units.rating_pu))
         reach = np.minimum(units.rating_pu + TOLERANCE, _most_output_pu(self.network, self._grid.v_max)[units.bus])
         p = self._boxed("unit p", every, units.p_min_pu, units.p_max_pu, reach, share, units.is_whole)
@@ -90,7 +87,7 @@ class RelaxedPeriod:
         rows.positive(*(pick(each + ca.DM(tolerance), np.flatnonzero(units.is_curtailable)) for each in (unused, p)))
         self._inject(units.bus, p, q)
 
-        shared = np.flatnonzero(units.is_whole & (units.fuel_usd_per_pu2_h > 0) & ~self._is_ruled_out[1])
+        shared = np.flatnonzero(units.is_whole & (units.fuel_usd_per_pu2_h > 0) & ~self._is_ruled_out.units)
         square = rows.variables.new("unit p squared", shared, 0, _full_loading_pu(units)[shared] ** 2)
         rating = ca.DM(units.rating_pu[shared])
         output = self._beyond_tolerance("unit stray", shared, pick(p, shared))
@@ -98,7 +95,8 @@ class RelaxedPeriod:
 
     def _add_dc_lines(self) -> ca.SX:
         lines, rows, used = self.network.dc_lines, self.rows, np.flatnonzero(~self._is_dc_line_out())
-        share, scales = self._in_service(2, lines, used), lines.copies[used] > 0
+        taken = ca.DM((np.arange(len(lines)) == lines.lost[self._period]) * lines.step_share)
+        share, scales = pick(self._shares.dc_lines - self._stands.dc_lines * taken, used), lines.copies[used] > 0
         limit, reach = share * ca.DM(lines.rating_pu[used]) + TOLERANCE, lines.rating_pu[used] + TOLERANCE
         resistance, ends = lines.resistance_pu[used], (lines.from_bus[used], lines.to_bus[used])
         sent = self._boxed("DC sent", used, lines.p_min_pu, lines.p_max_pu, reach, share, scales)
@@ -120,12 +118,12 @@ class RelaxedPeriod:
 
     def _is_dc_line_out(self) -> Flags:
         lines = self.network.dc_lines
-        return self._is_ruled_out[2] | (lines.in_service(np.ones(len(lines)))[:, self._period] == 0)
+        return self._is_ruled_out.dc_lines | (lines.in_service(np.ones(len(lines)))[:, self._period] == 0)
 
     def _add_substations(self, into_lines: ca.SX) -> None:
         stations, lines, rows = self.network.substations, self.network.dc_lines, self.rows
-        used = np.flatnonzero(~self._is_ruled_out[3])
-        share, reach = self._share(3, used), stations.rating_pu[used] + TOLERANCE
+        used = np.flatnonzero(~self._is_ruled_out.substations)
+        share, reach = pick(self._shares.substations, used), stations.rating_pu[used] + TOLERANCE
         drawn, delivered = (rows.variables.new(name, used, 0, reach) for name in ("drawn", "delivered"))
         q_reach = reach if self.network.options.hvdc == "full" else np.full(len(used), TOLERANCE)
         q_limits = stations.q_min_pu, stations.q_max_pu
@@ -136,10 +134,10 @@ class RelaxedPeriod:
         net = into_lines - add_up(drawn * efficiency - delivered / efficiency, used, len(stations))
 
         is_out = self._is_dc_line_out()
-        leeway_pu = self._is_ruled_out[3] * (TOLERANCE + self._stray_pu[3]) / stations.efficiency
-        is_node = ~self._is_ruled_out[3]
+        leeway_pu = self._is_ruled_out.substations * (TOLERANCE + self._stray_pu.substations) / stations.efficiency
+        is_node = ~self._is_ruled_out.substations
         for end in (lines.from_substation, lines.to_substation):
-            np.add.at(leeway_pu, end, is_out * (TOLERANCE + self._stray_pu[2]))
+            np.add.at(leeway_pu, end, is_out * (TOLERANCE + self._stray_pu.dc_lines))
             is_node[end[~is_out]] = True
         rows.zero(pick(net, np.flatnonzero(is_node)), leeway_pu[is_node])
 
@@ -149,8 +147,12 @@ class RelaxedPeriod:
         area = network.areas(self._grid.standing > 0)
         may_spill = (area != area[network.reference_bus]) | (np.arange(len(area)) == network.reference_bus)
         leeway_pu = _NEWTON_MISMATCH_PU + TOLERANCE * may_spill
-        np.add.at(leeway_pu, network.substations.bus, self._is_ruled_out[3] * (TOLERANCE + self._stray_pu[3]))
-        stray_pu = self._stray_pu[0] / lines.rating_pu * abs(lines.admittance_pu).sum(axis=1)
+        np.add.at(
+            leeway_pu,
+            network.substations.bus,
+            self._is_ruled_out.substations * (TOLERANCE + self._stray_pu.substations),
+        )
+        stray_pu = self._stray_pu.ac_lines / lines.rating_pu * abs(lines.admittance_pu).sum(axis=1)
         for end in (lines.from_bus, lines.to_bus):
             np.add.at(leeway_pu, end, stray_pu * self._grid.v_max.max() ** 2)
         return leeway_pu

@@ -32,6 +32,12 @@ class Steps:
         """The steps that an outage takes."""
         return self.bottom == 0
 
+    def rows_in(self, elements: Indices) -> Indices:
+        """For each step, where its element stands among these, or -1."""
+        rows = np.full(len(max_sizes_pu(self.network)), -1)
+        rows[elements] = np.arange(len(elements))
+        return rows[self.element]
+
     @cached_property
     def size_pu(self) -> Floats:
         return (self.top - self.bottom) * max_sizes_pu(self.network)[self.element]

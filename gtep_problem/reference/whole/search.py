@@ -11,7 +11,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gtep_problem.network import Flags, Floats
-from gtep_problem.reference.candidates import Scope, copy_sizes_pu, costs_usd_per_pu_year, fits_budgets, whole_flags
+from gtep_problem.reference.candidates import (
+    Scope,
+    copy_sizes_pu,
+    costs_usd_per_pu_year,
+    fits_budgets,
+    positions,
+    whole_flags,
+)
 from gtep_problem.reference.deadline import Deadline
 from gtep_problem.reference.nonlinear.incumbent import Incumbent
 from gtep_problem.reference.nonlinear.ipopt import ROUGH
@@ -181,7 +188,7 @@ class WholeSearch:
             return flat_start(search.network)
         is_open = search.scope.most_pu > 0
         if np.sum(self._full.scope.most_pu > 0) <= _FEW_CANDIDATES:
-            chosen = is_open | (self._is_whole & (np.arange(len(is_open)) < len(search.network.ac_lines)))
+            chosen = is_open | (self._is_whole & np.isin(np.arange(len(is_open)), positions(search.network).ac_lines))
         else:
             chosen = (self._promising(search, start) | (least > 0)) & is_open
         # A line of size 0 does no harm, and keeping it saves taking the derivatives again.
