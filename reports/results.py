@@ -81,7 +81,8 @@ class StudyResults:
     `runs` has one row a run, with `RUN_COLUMNS`; further columns are passed on to runs.csv. `history` has
     `HISTORY_COLUMNS`: a run's best plan so far at each improvement, from evaluation 1. Both name instances and
     algorithms by label. `best_plans` maps an instance's label to the plan file of its best run. `missing_runs` counts
-    the planned runs that have not finished. `best_vector_hashes` goes by `RUN_KEY`.
+    the planned runs that have not finished. `best_vector_hashes` goes by `RUN_KEY`. `nominal_budget` is the budget in
+    evaluations, with an iteration counted as one evaluation of the population.
     """
 
     runs: pd.DataFrame = field(repr=False)
@@ -93,6 +94,7 @@ class StudyResults:
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     best_plans: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     missing_runs: int = 0
+    nominal_budget: int = 0
     best_vector_hashes: dict[tuple[str, str, int], int] = field(default_factory=dict, repr=False)
     suite: str | None = None
     instances_left_out: Sequence[str] = ()  # of the suite

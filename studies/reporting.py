@@ -57,7 +57,7 @@ def report_on(
     if exported:
         labels, count = ", ".join(each.label for each in exported.algorithms), sum(len(s.runs) for s in exported.series)
         say(console, f"{export} has the {count:,} runs of {labels}. Others add them with gtep compare --import.")
-    return StudyFrames.of(results, folder.path)
+    return StudyFrames(analysis.runs, analysis.summary, results.history, folder.path)
 
 
 def _write_and_show(analysis: Analysis, path: Path, console: Console) -> None:

@@ -55,8 +55,7 @@ def write_report(analysis: Analysis, folder: str | PathLike[str]) -> None:
 
 def _write_data(output: OutputFolder, analysis: Analysis) -> None:
     output.write("runs.csv", csv_text(analysis.runs))
-    summary = pd.concat([each.summary.reset_index() for each in analysis.comparisons])
-    output.write("summary.csv", csv_text(summary[["instance", *summary.columns.drop("instance")]]))
+    output.write("summary.csv", csv_text(analysis.summary))
     # Each pair is there twice in a row, once either way round.
     pairs = pd.concat({each.instance.label: each.pairs[::2] for each in analysis.comparisons}, names=["instance"])
     output.write("tables/pairs.csv", csv_text(pairs.reset_index()))

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from typing import Literal
 
 import matplotlib.style
-import seaborn as sns
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -28,7 +27,11 @@ PALETTE = (
 
 
 _SETTINGS = {
-    **sns.axes_style("ticks"),
+    **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], ".15"),
+    "axes.axisbelow": True,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
     "font.family": "DejaVu Sans",
     "font.size": 9,
     "axes.titlesize": 12,
@@ -42,6 +45,8 @@ _SETTINGS = {
     "legend.frameon": False,
     "figure.constrained_layout.h_pad": 0.07,
     "figure.constrained_layout.w_pad": 0.09,
+    # Faster, and text then has the same width in every format.
+    "text.hinting": "no_hinting",
     # Labels are users' text, and costs are in dollars.
     "text.parse_math": False,
     # Publishers refuse Type 3 fonts.
@@ -90,12 +95,6 @@ def image_bytes(image: Image.Image, file_format: Literal["PNG", "WEBP"]) -> byte
     buffer = io.BytesIO()
     image.save(buffer, file_format, lossless=True)
     return buffer.getvalue()
-
-
-@figure_style()
-def content_box(figure: Figure) -> Bbox:
-    """What is visible of a figure that was rasterised, in inches."""
-    return figure.get_tightbbox().padded(0.05)
 
 
 @figure_style()

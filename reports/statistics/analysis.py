@@ -1,6 +1,7 @@
 """Every statistic of a study, computed once for the tables, the figures and the finding."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -8,6 +9,7 @@ from gtep_bench.reports.errors import ReportError
 from gtep_bench.reports.rendering.wording import CostUnit
 from gtep_bench.reports.results import AlgorithmInfo, InstanceInfo, StudyResults
 from gtep_bench.reports.statistics.bias import mirror_shifts
+from gtep_bench.reports.statistics.curves import Curves, curves_of
 from gtep_bench.reports.statistics.friedman import Friedman, friedman
 from gtep_bench.reports.statistics.ranking import best_run, rank_runs, reported_runs, standings
 from gtep_bench.reports.statistics.repeats import identical_runs
@@ -25,7 +27,7 @@ class Comparison:
     instance: InstanceInfo
     number: int
     runs: pd.DataFrame
-    history: pd.DataFrame
+    curves: dict[str, Curves]
     summary: pd.DataFrame
     kruskal: Omnibus | None
     pairs: pd.DataFrame
@@ -38,11 +40,11 @@ class Comparison:
     def best_run(self) -> pd.Series:
         return best_run(self.runs)
 
-    @property
+    @cached_property
     def unit(self) -> CostUnit:
         return CostUnit.for_costs(pd.Series([*self.runs["annual_cost_usd"], self.best_plan_usd]))
 
-    @property
+    @cached_property
     def best_plan_usd(self) -> float:
         """What gaps in figures, targets and successes are measured from."""
         return best_plan_usd(self.instance, self.runs)
@@ -58,12 +60,6 @@ class Comparison:
     @property
     def equal_evaluations(self) -> bool:
         return self.runs["evaluations"][self.runs["status"] == "ok"].nunique() <= 1
-
-    def runs_of(self, algorithm: str) -> pd.DataFrame:
-        return self.runs[self.runs["algorithm"] == algorithm]
-
-    def history_of(self, algorithm: str) -> pd.DataFrame:
-        return self.history[self.history["algorithm"] == algorithm]
 
     def beaten_by(self, algorithm: str) -> list[str]:
         """The algorithms that this one is significantly better than."""
@@ -102,9 +98,15 @@ class Analysis:
     bias_checks: list[BiasCheck]
     identical_runs: dict[tuple[str, str], int]
 
-    @property
+    @cached_property
     def algorithms(self) -> list[AlgorithmInfo]:
         return _with_runs(self.results, self.runs)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The content of summary.csv."""
+        summary = pd.concat([each.summary.reset_index() for each in self.comparisons], ignore_index=True)
+        return summary[["instance", *summary.columns.drop("instance")]]
 
     @property
     def has_ready_runs(self) -> bool:
@@ -116,10 +118,13 @@ def analyse(results: StudyResults, baseline: str | None = None) -> Analysis:
     runs = reported_runs(results)
     algorithms = _with_runs(results, runs)
     users = [] if baseline else [info.label for info in algorithms if info.is_users]
+    curves = curves_of(runs, results.history)
     comparisons = {
-        info.label: _compare(info, number, runs[runs["instance"] == info.label], results.history)
+        info.label: _compare(
+            info, number, runs[runs["instance"] == info.label], curves[info.label], results.nominal_budget
+        )
         for number, info in enumerate(results.instances, 1)
-        if (runs["instance"] == info.label).any()
+        if info.label in curves
     }
     distinct, bias_checks = [], []
     for comparison in comparisons.values():
@@ -151,14 +156,14 @@ def _twin_placement(twin: InstanceInfo) -> str:
     return "shuffled" if twin.placement == "shuffled" else "mirrored"
 
 
-def _compare(instance: InstanceInfo, number: int, runs: pd.DataFrame, history: pd.DataFrame) -> Comparison:
-    summary = summarise(instance, runs).set_index("algorithm")
-    runs = runs.assign(rank=rank_runs(runs))
-    runs_of = {label: runs[runs["algorithm"] == label] for label in summary.index}
-    kruskal = kruskal_wallis([own["rank"].to_numpy() for own in runs_of.values()])
-    pairs = compare_pairs({label: standings(own) for label, own in runs_of.items()}, kruskal)
-    history = history[history["instance"] == instance.label]
-    return Comparison(instance, number, runs, history, summary, kruskal, pairs)
+def _compare(
+    instance: InstanceInfo, number: int, runs: pd.DataFrame, curves: dict[str, Curves], nominal_budget: int
+) -> Comparison:
+    summary = summarise(instance, runs, nominal_budget).set_index("algorithm")
+    ranks, standing, rows_of = rank_runs(runs), standings(runs), runs.groupby("algorithm").indices
+    kruskal = kruskal_wallis([ranks[rows_of[label]] for label in summary.index])
+    pairs = compare_pairs({label: standing[rows_of[label]] for label in summary.index}, kruskal)
+    return Comparison(instance, number, runs.assign(rank=ranks), curves, summary, kruskal, pairs)
 
 
 def _choose_baseline(algorithms: list[AlgorithmInfo], wanted: str | None) -> str:

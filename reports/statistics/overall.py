@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gtep_bench.reports.statistics.analysis import Comparison
-from gtep_bench.reports.statistics.curves import costs_so_far, last_evaluation, share_of_targets
+from gtep_bench.reports.statistics.curves import share_of_targets
 
 
 def targets_reached(
@@ -15,16 +15,13 @@ def targets_reached(
 ) -> NDArray[np.float64]:
     """The share of its targets that an algorithm has reached after each number of evaluations."""
     shares = [
-        share_of_targets(
-            costs_so_far(each.runs_of(algorithm), each.history_of(algorithm), evaluations), each.best_plan_usd
-        )
-        for each in comparisons
+        share_of_targets(each.curves[algorithm].costs_at(evaluations), each.best_plan_usd) for each in comparisons
     ]
     return np.mean(shares, axis=0)
 
 
 def longest_run(comparisons: Sequence[Comparison], algorithm: str) -> int:
-    return max(last_evaluation(each.runs_of(algorithm)) for each in comparisons)
+    return max(each.curves[algorithm].last_evaluation for each in comparisons)
 
 
 def by_instance(comparisons: Sequence[Comparison], column: str) -> pd.DataFrame:

@@ -96,6 +96,7 @@ def median_interval(costs: ArrayLike) -> tuple[float, float]:
     return float(_as_cost(sample[outside])), float(_as_cost(sample[-1 - outside]))
 
 
+@cache
 def interval_coverage(runs: int) -> float:
     """Exact for any continuous distribution, and more where runs tie. Never below `CONFIDENCE`."""
     if runs < FEWEST_RUNS_FOR_INTERVAL:
@@ -110,7 +111,7 @@ def _runs_below_interval(runs: int) -> int:
 
 def _as_sortable(costs: ArrayLike) -> NDArray[np.float64]:
     # An array first: given a Series of pandas 2.2, nan_to_num would write into it.
-    return np.nan_to_num(np.asarray(costs, dtype=float), nan=_NO_COST)
+    return np.nan_to_num(np.asarray(costs, dtype=float), nan=_NO_COST, posinf=_NO_COST)
 
 
 def _as_cost(values: ArrayLike) -> NDArray[np.float64]:

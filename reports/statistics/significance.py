@@ -63,8 +63,10 @@ def _permutation_p(ranks: Ranks, drawn: int) -> float:
     # ways[k, s] counts the ways to draw k of the scores so far with the sum s.
     ways = np.zeros((drawn + 1, sums))
     ways[0, 0] = 1
-    for score in scores:
-        ways[1:, score:] += ways[:-1, : sums - score]
+    for seen, (score, reach) in enumerate(zip(scores, np.minimum(scores.cumsum() + 1, sums), strict=True), 1):
+        # Only the counts that can be reached, and from which the scores that are left can still make up the draw.
+        fewest, most = max(1, drawn - (len(scores) - seen)), min(seen, drawn)
+        ways[fewest : most + 1, score:reach] += ways[fewest - 1 : most, : reach - score]
     observed, chances = scores[:drawn].sum(), ways[drawn] / ways[drawn].sum()
     return min(1.0, 2 * float(min(chances[: observed + 1].sum(), chances[observed:].sum())))
 

@@ -2,7 +2,9 @@
 
 import math
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from gtep_bench.reports.results import RUN_KEY, InstanceInfo, StudyResults
 from gtep_bench.reports.statistics.ties import is_as_good
@@ -26,10 +28,15 @@ def evaluations_to_best(results: StudyResults, runs: pd.DataFrame) -> pd.Series:
     return found_at.fillna(runs["evaluations"]).where(at_best(runs))
 
 
-def expected_evaluations(runs: pd.DataFrame, budget: int) -> float:
+def full_run_length(evaluations: NDArray[np.float64], spent_budget: NDArray[np.bool_], nominal_budget: int) -> float:
+    """The evaluations that the budget gives one algorithm. With a budget in iterations, only a full run tells."""
+    return np.nanmax(evaluations[spent_budget] if spent_budget.any() else [*evaluations, nominal_budget])
+
+
+def expected_evaluations(to_best: NDArray[np.float64], budget: float) -> float:
     """COCO's expected running time: what all runs spent short of the best plan, over the number that reached it.
 
-    A run that missed it counts with `budget`, so that one that fails early earns nothing.
+    A run that missed it is NaN and counts with `budget`, so that one that stops or fails early earns nothing.
     """
-    needed = runs["evaluations_to_best"]
-    return needed.fillna(budget).sum() / needed.count() if needed.count() else math.nan
+    missed = np.isnan(to_best)
+    return math.nan if missed.all() else np.where(missed, budget, to_best).sum() / (~missed).sum()

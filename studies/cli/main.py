@@ -1,5 +1,6 @@
 """The `gtep` command: registers the subcommands, and turns bad input into a message and exit status 2."""
 
+import gc
 import os
 import sys
 import warnings
@@ -24,6 +25,8 @@ from gtep_bench.studies.cli.report import report
 from gtep_bench.studies.cli.solve import solve
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import InputWarning
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     help="Compare metaheuristics on generation and transmission expansion planning with HVDC.",
@@ -65,6 +68,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command that `arguments`, or else the command line, names. Always ends with SystemExit."""
+    # Python's default has the collector walk all libraries, runs and figures over and over: a tenth of a report's time.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         # A label may hold letters that a Windows console or a pipe cannot encode.
         if hasattr(stream, "reconfigure"):

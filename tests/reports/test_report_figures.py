@@ -10,7 +10,7 @@ from gtep_bench.reports.comparison.figures.looks import looks_for
 from gtep_bench.reports.comparison.figures.parts import spread
 from gtep_bench.reports.rendering.style import rasterise
 from gtep_bench.reports.statistics.analysis import analyse
-from gtep_bench.reports.statistics.curves import costs_so_far, share_of_targets
+from gtep_bench.reports.statistics.curves import share_of_targets
 from tests.reports.helpers import Run, failed, infeasible, study
 
 NAN = np.nan
@@ -24,7 +24,7 @@ def compared(outcomes, **known):
 def test_a_curve_steps_at_each_improvement_and_only_feasible_costs_enter_it():
     improving = Run(2, steps=((1, None), (10, 5), (20, 3)))
     comparison = compared({"A": [improving, Run(4, status="stopped early", evaluations=60), infeasible(1), failed()]})
-    costs = costs_so_far(comparison.runs, comparison.history, np.array([9, 10, 49, 50, 100]))
+    costs = comparison.curves["A"].costs_at(np.array([9, 10, 49, 50, 100]))
     np.testing.assert_array_equal(costs / 1e6, [[NAN, 5, 3, 2, 2], [NAN, NAN, NAN, 4, 4], [NAN] * 5, [NAN] * 5])
 
 
@@ -62,7 +62,7 @@ def test_a_box_spans_the_quartiles_of_all_runs():
         {"A": [1.01, 1.02, 1.03, 1.04, failed()], "B": [1.05, 1.06, *[infeasible(1)] * 3]}, best_known_usd=1e6
     )
     axes = box_figure(comparison, looks_for(["A", "B"])).axes
-    first, second = (box.get_bbox() for box in axes.patches)
+    first, second = (box.get_extents() for box in axes.collections[0].get_paths())
     assert (first.x0, first.x1, second.x0) == pytest.approx((2, 4, 6))
     assert second.x1 > axes.get_xlim()[1]
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from gtep_bench.reports.comparison.figures.gap_axis import GapScale, reference_of
 from gtep_bench.reports.comparison.figures.looks import Look
-from gtep_bench.reports.comparison.figures.parts import Panel, new_panel, say_nothing_to_draw, short
-from gtep_bench.reports.rendering.style import INK, MUTED, figure_style
+from gtep_bench.reports.comparison.figures.parts import Panel, label_rows, new_panel, say_nothing_to_draw
+from gtep_bench.reports.rendering.style import figure_style
 from gtep_bench.reports.statistics.analysis import BiasCheck
 from gtep_bench.reports.statistics.bias import UNMOVED
 from gtep_bench.reports.statistics.summary import gap_pct
@@ -37,13 +37,11 @@ def bias_figure(check: BiasCheck, looks: Mapping[str, Look]) -> Panel:
     scale = GapScale.covering([0.0, *gaps.flat], resolving=gaps.ravel())
     scale.apply(axes, "x", reference)
     for row, algorithm in enumerate(algorithms):
-        colour, outcome = looks[algorithm].colour, check.shifts["outcome"][algorithm]
+        colour = looks[algorithm].colour
         plain, mirrored = np.nan_to_num(gaps[row], nan=2 * scale.highest)
         axes.plot([plain, mirrored], [row, row], color=colour, linewidth=1.4)
         axes.plot(mirrored, row, "o", color=colour, markerfacecolor="white", markersize=8.5, markeredgewidth=1.3)
         axes.plot(plain, row, "o", color=colour, markersize=5.5)
-        ink = MUTED if outcome == UNMOVED else INK
-        axes.text(1.02, row, outcome, transform=axes.get_yaxis_transform(), va="center", fontsize=8, color=ink)
-    axes.set_yticks(range(len(algorithms)), map(short, algorithms))
-    axes.set_ylim(len(algorithms) - 0.4, -0.6)
+    outcomes = check.shifts["outcome"][algorithms]
+    label_rows(axes, algorithms, list(outcomes), stressed=list(outcomes != UNMOVED))
     return panel

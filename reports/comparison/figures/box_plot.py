@@ -1,14 +1,17 @@
 """The box plot of final costs, in which runs without a cost lie off the right edge."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from matplotlib.colors import to_rgba
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
+from numpy.typing import NDArray
 
 from gtep_bench.reports.comparison.figures.gap_axis import GapScale, landmarks, reference_of
 from gtep_bench.reports.comparison.figures.looks import Look
-from gtep_bench.reports.comparison.figures.parts import Panel, new_panel, say_nothing_to_draw, short
-from gtep_bench.reports.rendering.style import INK, MUTED, figure_style
+from gtep_bench.reports.comparison.figures.parts import Panel, label_rows, new_panel, say_nothing_to_draw
+from gtep_bench.reports.rendering.style import INK, figure_style
 from gtep_bench.reports.statistics.analysis import Comparison
 from gtep_bench.reports.statistics.ranking import ranked_quantile
 from gtep_bench.reports.statistics.summary import gap_pct
@@ -32,33 +35,41 @@ def box_figure(comparison: Comparison, looks: Mapping[str, Look]) -> Panel:
         say_nothing_to_draw(axes)
         return panel
 
-    marks = landmarks(comparison, reference)
+    marks, summary = landmarks(comparison, reference), comparison.summary
+    gaps = gap_pct(comparison.runs["annual_cost_usd"].to_numpy(), reference.usd)
     scale = GapScale.covering(
-        [*gap_pct(comparison.runs["annual_cost_usd"], reference.usd), *(mark.gap_pct for mark in marks)],
-        resolving=gap_pct(comparison.summary["median_usd"], reference.usd),
+        [*gaps, *(mark.gap_pct for mark in marks)], resolving=gap_pct(summary["median_usd"], reference.usd)
     )
     scale.apply(axes, "x", reference)
+    counts = zip(summary["feasible_runs"], summary["runs"], strict=True)
+    remarks = [f"{feasible}/{runs} feasible" for feasible, runs in counts]
+    label_rows(axes, algorithms, remarks, stressed=list(summary["feasible_share"] < 1))
     lines = [axes.axvline(mark.gap_pct, color=mark.colour, linestyle=mark.dashes, linewidth=0.8) for mark in marks]
-    for row, algorithm in enumerate(algorithms):
-        colour = looks[algorithm].colour
-        gaps = gap_pct(comparison.runs_of(algorithm)["annual_cost_usd"].to_numpy(), reference.usd)
-        five = np.nan_to_num(ranked_quantile(gaps, [0, 0.25, 0.5, 0.75, 1]), nan=2 * scale.highest)
-        best, lower, median, upper, worst = five
-        axes.hlines([row, row], [best, upper], [lower, worst], color=colour, linewidth=1)
-        axes.barh(row, upper - lower, 0.64, lower, facecolor=to_rgba(colour, 0.25), edgecolor=colour, linewidth=1)
-        # A fixed pattern, not random jitter, keeps the file the same from build to build.
-        offsets = 0.44 * ((0.5 + np.arange(len(gaps)) * 0.618) % 1 - 0.5)
-        axes.plot(gaps, row + offsets, ".", color=colour, markersize=4.5, markeredgewidth=0)
-        axes.vlines(median, row - 0.32, row + 0.32, color=INK, linewidth=1.6, zorder=3)
-        counts = comparison.summary.loc[algorithm]
-        axes.text(
-            1.02, row, f"{counts['feasible_runs']}/{counts['runs']} feasible", transform=axes.get_yaxis_transform(),
-            va="center", fontsize=8, color=MUTED if counts["feasible_share"] == 1 else INK,
-        )  # fmt: skip
-    axes.set_yticks(range(len(algorithms)), map(short, algorithms))
-    axes.set_ylim(len(algorithms) - 0.4, -0.6)
+    rows_of = comparison.runs.groupby("algorithm").indices
+    colours = [looks[label].colour for label in algorithms]
+    _draw_boxes(axes, [gaps[rows_of[label]] for label in algorithms], colours, off_the_edge=2 * scale.highest)
     if len(marks) > 1:
         names = [mark.name for mark in marks]
         axes.legend(lines, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize=8, borderaxespad=0)
-        axes.set_title(axes.get_title("left"), pad=20)
     return panel
+
+
+def _draw_boxes(
+    axes: Axes, samples: Sequence[NDArray[np.float64]], colours: Sequence[str], off_the_edge: float
+) -> None:
+    """One sample a row. Each part is drawn for all rows at once, which is several times as fast."""
+    five = [ranked_quantile(gaps, [0, 0.25, 0.5, 0.75, 1]) for gaps in samples]
+    best, lower, median, upper, worst = np.nan_to_num(five, nan=off_the_edge).T
+    rows = np.arange(len(samples))
+    top, bottom = rows - 0.32, rows + 0.32
+    corners = np.transpose([(lower, top), (upper, top), (upper, bottom), (lower, bottom)], (2, 0, 1))
+    boxes = PolyCollection(
+        list(corners), facecolors=to_rgba_array(colours, 0.25), edgecolors=colours, joinstyle="miter"
+    )
+    axes.add_collection(boxes, autolim=False)
+    axes.hlines([*rows, *rows], [*best, *upper], [*lower, *worst], colors=[*colours, *colours], linewidth=1)
+    axes.vlines(median, top, bottom, color=INK, linewidth=1.6, zorder=3)
+    for row, gaps, colour in zip(rows, samples, colours, strict=True):
+        # A fixed pattern, not random jitter, keeps the file the same from build to build.
+        offsets = 0.44 * ((0.5 + np.arange(len(gaps)) * 0.618) % 1 - 0.5)
+        axes.plot(gaps, row + offsets, ".", color=colour, markersize=4.5, markeredgewidth=0)

@@ -19,7 +19,6 @@ from gtep_bench.reports.comparison.figures.parts import (
 from gtep_bench.reports.rendering.style import figure_style
 from gtep_bench.reports.rendering.wording import counted, percent
 from gtep_bench.reports.statistics.analysis import Comparison
-from gtep_bench.reports.statistics.curves import costs_so_far, last_evaluation
 from gtep_bench.reports.statistics.ranking import ranked_quantile
 from gtep_bench.reports.statistics.summary import gap_pct
 
@@ -30,11 +29,10 @@ _SHARE_THAT_MAY_OVERFLOW = 0.02
 
 def quartile_curves(comparison: Comparison, algorithm: str) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """Evaluations, and at each the three quartiles of cost over all runs; NaN where that run is not yet feasible."""
-    runs = comparison.runs_of(algorithm)
+    curves = comparison.curves[algorithm]
     # Denser at the start, where curves are steep.
-    evaluations = np.unique(np.rint(1 + (last_evaluation(runs) - 1) * np.linspace(0, 1, _POINTS) ** 1.5).astype(int))
-    costs = costs_so_far(runs, comparison.history_of(algorithm), evaluations)
-    return evaluations, ranked_quantile(costs, [0.25, 0.5, 0.75])
+    evaluations = np.unique(np.rint(1 + (curves.last_evaluation - 1) * np.linspace(0, 1, _POINTS) ** 1.5).astype(int))
+    return evaluations, ranked_quantile(curves.costs_at(evaluations), [0.25, 0.5, 0.75])
 
 
 @figure_style()
@@ -52,7 +50,7 @@ def convergence_figure(comparison: Comparison, looks: Mapping[str, Look]) -> Pan
         return panel
 
     marks = landmarks(comparison, reference)
-    budget = last_evaluation(comparison.runs)
+    budget = max(curves.last_evaluation for curves in comparison.curves.values())
     ends = [EndLabel(mark.name, budget, mark.gap_pct) for mark in marks]
     in_view, unplotted = [mark.gap_pct for mark in marks], []
     for mark in marks:

@@ -24,7 +24,7 @@ def critical_difference_figure(friedman: Friedman, looks: Mapping[str, Look]) ->
         f"are within Nemenyi's critical difference, {difference:.2f}, or Friedman's test is not significant."
     )
     title = f"Mean place over {len(friedman.places)} instances"
-    panel = new_panel(title, note, list(places.index), 1.1 + _ROW_IN * last_row, label_rows=0)
+    panel = new_panel(title, note, list(places.index), 1.1 + _ROW_IN * last_row, stacked_labels=0)
     axes, margin = panel.axes, 0.03 * count
     for position, (label, place) in enumerate(places.items()):
         is_left = position < on_the_left

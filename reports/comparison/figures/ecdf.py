@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
+from matplotlib.markers import TICKDOWN
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from gtep_bench.reports.comparison.figures.gap_axis import reference_of
 from gtep_bench.reports.comparison.figures.looks import Look
@@ -17,7 +18,7 @@ from gtep_bench.reports.comparison.figures.parts import (
     say_nothing_to_draw,
     short,
 )
-from gtep_bench.reports.rendering.style import figure_style
+from gtep_bench.reports.rendering.style import INK, figure_style
 from gtep_bench.reports.statistics.analysis import Comparison
 from gtep_bench.reports.statistics.curves import TARGET_GAPS_PCT
 from gtep_bench.reports.statistics.overall import longest_run, targets_reached
@@ -74,7 +75,18 @@ def _draw(axes: Axes, comparisons: Sequence[Comparison], algorithms: Sequence[st
     axes.set(xscale="log", xlim=(start, budget), ylim=(-0.01, 1.01))
     axes.set(xlabel="Evaluations", ylabel="Share of targets reached, over all runs")
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    _draw_minor_ticks(axes, start, budget)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(True, axis="y")
     label_ends(axes, ends)
+
+
+def _draw_minor_ticks(axes: Axes, start: int, end: int) -> None:
+    """As the markers of one line: matplotlib's own are five artists each, and cost more than the curves."""
+    axes.minorticks_off()
+    ticks = np.outer(start * 10 ** np.arange(_DECADES_SHOWN + 1), range(2, 10)).ravel()
+    ticks = ticks[ticks <= end]
+    axes.plot(
+        ticks, 0 * ticks, linestyle="", marker=TICKDOWN, markersize=2, markeredgewidth=0.6, color=INK,
+        transform=axes.get_xaxis_transform(), clip_on=False,
+    )  # fmt: skip
