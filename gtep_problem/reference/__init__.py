@@ -1,29 +1,44 @@
-"""Reference answers: a local optimum from IPOPT, and a proven lower bound from a convex relaxation.
+"""Reference answers: the best plan that a solver finds, and a proven lower bound.
 
-Needs the `reference` extra. Without it, asking for one of these names raises an `InputError` that says what to install.
+Under AC flow they need the `reference` extra. Without it, a call raises an `InputError` that says what to install.
 """
 
+from importlib.metadata import version
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from gtep_problem.errors import InputError
 from gtep_problem.lazy import lazy_names
-
-# Raise this whenever the solver may find other plans, so that a planning study never mixes old results with new.
-SOLVER_REVISION = 2
 
 # In seconds, for a case with whole candidates. The search for continuous sizes ends by itself.
 DEFAULT_TIME_LIMIT = 300.0
 
 
-def hybrid_label(algorithm: str) -> str:
-    return f"{algorithm} + ipopt (hybrid)"
+class Solver(NamedTuple):
+    name: str
+    title: str
+    package: str
+    # Raise it whenever the solver may find other plans, so that a planning study never mixes old results with new.
+    revision: int
+
+    @property
+    def version(self) -> str:
+        return version(self.package)
+
+    def hybrid_label(self, algorithm: str) -> str:
+        return f"{algorithm} + {self.name} (hybrid)"
+
+
+IPOPT = Solver("ipopt", "IPOPT in CasADi", "casadi", revision=2)
+MILP = Solver("milp", "HiGHS in highspy", "highspy", revision=1)
+# For each flow.
+SOLVERS = {"ac": IPOPT, "linear": MILP}
 
 
 def require_extra(*more: str) -> None:
     if missing := [name for name in ("casadi", "clarabel", *more) if find_spec(name) is None]:
         raise InputError(
-            f"the reference solvers need {' and '.join(missing)}. "
+            f"under AC flow the reference solvers need {' and '.join(missing)}. "
             'In your clone of gtep-bench, run: pip install ".[reference]"'
         )
 
@@ -39,4 +54,4 @@ else:
         "gtep_problem.reference.capability": ["peak_load_capability"],
         "gtep_problem.reference.solver": ["Solution", "solve"],
     }
-    __getattr__, __dir__, __all__ = lazy_names(__name__, _HOMES, before=require_extra)
+    __getattr__, __dir__, __all__ = lazy_names(__name__, _HOMES)

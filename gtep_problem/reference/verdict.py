@@ -4,11 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from gtep_problem.money import usd
 from gtep_problem.plan import Plan
 
 # Shares of the plan's cost. The feasibility tolerance alone keeps the bound a little below any optimum.
 PROVEN_GAP = 1e-4
 _FAR_GAP = 0.05
+# Less than this is what rounding leaves of no cost, and its gap is counted in dollars.
+_NO_COST_USD = 1e-4
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Verdict:
     def gap(self) -> float | None:
         if self.cost_usd is None or self.bound_usd is None:
             return None
-        return (self.cost_usd - self.bound_usd) / max(abs(self.cost_usd), 1.0)
+        return (self.cost_usd - self.bound_usd) / (abs(self.cost_usd) if abs(self.cost_usd) > _NO_COST_USD else 1.0)
 
     @property
     def proven(self) -> bool:
@@ -50,7 +53,9 @@ class Verdict:
             return ["Proven: no plan is feasible."]
         if self.timed_out:
             lines.append("The time limit ended the search; a longer one may find more.")
-        if self.cost_usd is None:
+        if self.cost_usd is None and self.timed_out:
+            lines += [] if self.bound_usd is None else [f"No feasible plan costs less than {self._bound}."]
+        elif self.cost_usd is None:
             lines.append("That is a local result; gtep bound may prove that no plan is feasible.")
         elif gap is None:
             lines.append("Best found, not proven optimal, and no bound was reached; gtep bound gives one.")
@@ -64,4 +69,4 @@ class Verdict:
 
     @property
     def _bound(self) -> str:
-        return f"{math.floor(self.bound_usd or 0):,} $/year"
+        return f"{usd(self.bound_usd or 0.0, round_down=True)} $/year"

@@ -9,7 +9,7 @@ from gtep_bench.studies.cli.instance_options import SEARCH_KEYS, Flags, takes_in
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.money import usd
 from gtep_problem.options import Options
-from gtep_problem.reference import DEFAULT_TIME_LIMIT, require_extra
+from gtep_problem.reference import DEFAULT_TIME_LIMIT, SOLVERS
 
 
 @takes_instance_flags(without=SEARCH_KEYS)
@@ -27,7 +27,6 @@ def bound(
 ) -> None:
     """Prove a lower bound on the annual cost. Exits with 1 if it proves that no plan is feasible."""
     instance = Instance.from_flags(**flags)
-    require_extra()
 
     from gtep_problem.best_known import best_known
     from gtep_problem.reference.bound import prove_bound
@@ -35,15 +34,21 @@ def bound(
 
     require_time_limit(time_limit)
     loaded = instance.load_case()
-    typer.echo(f"Solving the convex relaxation of {instance.label}.")
-    bound_usd, timed_out = prove_bound(loaded, Options.of(instance.options, loaded), time_limit)
+    options = Options.of(instance.options, loaded)
+    is_exact = options.flow == "linear"
+    typer.echo(f"Solving the {'mixed-integer program' if is_exact else 'convex relaxation'} of {instance.label}.")
+    bound_usd, timed_out = prove_bound(loaded, options, time_limit)
     if bound_usd == math.inf:
-        typer.echo("No plan is feasible: even the relaxation has no solution.")
-        typer.echo("gtep solve --algorithm ipopt tells what binds.")
+        cause = "whatever is built, a limit breaks" if is_exact else "even the relaxation has no solution"
+        typer.echo(f"No plan is feasible: {cause}.")
+        typer.echo(f"gtep solve --algorithm {SOLVERS[options.flow].name} tells what binds.")
         raise typer.Exit(1)
+    if bound_usd == -math.inf:
+        typer.echo("The time limit ended the search before it had a bound." if timed_out else "No bound was reached.")
+        return
     typer.echo(f"No feasible plan costs less than {usd(bound_usd, round_down=True)} $/year.")
     if timed_out:
         typer.echo("The time limit ended the search. The bound holds, and a longer --time-limit may raise it.")
     if known := best_known(loaded, **instance.options):
         gap = 1 - bound_usd / known.annual_cost_usd
-        typer.echo(f"That is {gap:.2%} below the best known plan, at {usd(known.annual_cost_usd)} $/year.")
+        typer.echo(f"That is {gap:z.2%} below the best known plan, at {usd(known.annual_cost_usd)} $/year.")

@@ -31,7 +31,8 @@ def list_contents(
     _section("Suites (--suite)", suites)
     _section("Cases (--case)", [*BUILT_IN_CASES.items(), other_cases])
     _section("Algorithms (--algorithms)", [*algorithms.list_algorithms(), *other_algorithms])
-    _section("Reference solver (--algorithm of gtep solve and gtep planning)", [("ipopt", "Needs the reference extra")])
+    solvers = [("ipopt", "For AC flow. Needs the reference extra"), ("milp", "For linear flow. Exact, by HiGHS")]
+    _section("Reference solvers (--algorithm of gtep solve and gtep planning)", solvers)
     typer.echo("Study files (gtep compare FILE)")
     for path in sorted(PROTOCOLS_FOLDER.glob("*.toml")):
         typer.echo(f"  {path}")

@@ -23,6 +23,7 @@ from gtep_problem.io.messages import warn
 from gtep_problem.options import OPTIONS
 
 if TYPE_CHECKING:
+    from gtep_bench.studies.planning.method import Method
     from gtep_bench.studies.planning.study import PlanningStudy
 
 # With fewer than four, no rank-sum test can tell a difference from noise.
@@ -65,7 +66,8 @@ def planning(
     seed: SeedOption = None,
     polish: PolishOption = False,
     time_limit: Annotated[
-        float | None, method_option("For each solve of IPOPT, which then gives its best plan so far.", "SECONDS")
+        float | None,
+        method_option("For each solve of ipopt or milp, which then gives its best plan so far.", "SECONDS"),
     ] = None,
     jobs: Annotated[
         int | None, _running("Worker processes. Default: one for each core.", "N", "--jobs", "--workers")
@@ -94,8 +96,8 @@ def planning(
         placement=flags.get("placement"),
         time_limit=time_limit,
     )
-    # Unasked, lengths are swept only with IPOPT: a metaheuristic's noise would decide where DC overtakes AC.
-    corridors = corridor or (None if lengths or method.search is None or polish else ())
+    # Unasked, lengths are swept only with a solver: a metaheuristic's noise would decide where DC overtakes AC.
+    corridors = corridor or (None if lengths or method.solver else ())
     scopes = scopes_from_flags(
         case,
         peak_mw,
@@ -107,7 +109,7 @@ def planning(
         corridors=corridors,
         lengths=lengths,
     )
-    study = PlanningStudy(scopes, method, _runs(runs, method.search is not None), PlanningFolder(out.expanduser()))
+    study = PlanningStudy(scopes, method, _runs(runs, method), PlanningFolder(out.expanduser()))
     study.folder.require_no_other_report()
     earlier = None if study.count_stored() else study.as_other_code_left_it()
     if report_only:
@@ -138,12 +140,12 @@ def _solve(study: "PlanningStudy", jobs: int | None, scheduler: str | None) -> N
             solve_missing(study, pool, typer.echo)
 
 
-def _runs(asked: int | None, is_stochastic: bool) -> int:
+def _runs(asked: int | None, method: "Method") -> int:
     if asked is not None and asked < 1:
         raise InputError(f"--runs must be at least 1, not {asked}")
-    if asked is not None and not is_stochastic:
-        warn("ipopt does not use --runs.")
-    return (asked or DEFAULT_RUNS) if is_stochastic else 1
+    if asked is not None and not method.search:
+        warn(f"{method.label} does not use --runs.")
+    return (asked or DEFAULT_RUNS) if method.search else 1
 
 
 def _as_typed(flags: dict[str, Any]) -> str:

@@ -26,7 +26,7 @@ def method_option(text: str, metavar: str | None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Algorithm")
 
 
-AlgorithmOption = Annotated[str, method_option("ipopt, or any name that gtep list shows.", "NAME", "--algorithm")]
+AlgorithmOption = Annotated[str, method_option("ipopt, milp, or any name that gtep list shows.", "NAME", "--algorithm")]
 PluginsOption = Annotated[
     list[Path] | None, method_option("A file that registers algorithms. May be repeated.", "FILE.py", "--plugin")
 ]
@@ -40,7 +40,7 @@ PolishOption = Annotated[
 TimeLimitOption = Annotated[
     float | None,
     method_option(
-        "For ipopt: stop after this long, with the best plan so far. "
+        "For ipopt and milp: stop after this long, with the best plan so far. "
         f"Default: {DEFAULT_TIME_LIMIT:g} with whole equipment, else none.",
         "SECONDS",
     ),
@@ -105,16 +105,18 @@ def _outcome(solved: "Solved", case: "Case") -> str:
     from gtep_problem import check_plan
     from gtep_problem.reference.verdict import Verdict
 
+    check = check_plan(solved.plan, case)
     lines = [f"The algorithm failed: {solved.failure}. This is its best plan until then."] if solved.failure else []
     if start := solved.plan.source.get("start"):
         cost = f"cost {usd(start['annual_cost_usd'])} $/year" if start["feasible"] else "was infeasible"
         lines.append(f"Before IPOPT, the plan of {start['algorithm']} {cost}.")
+    lines += [f"Note: {note}" for note in check.notes]
     if solved.plan.feasible:
         lines.append(describe_feasible(solved.plan, case))
     elif solved.binding:
         lines += ["No feasible plan was found. At the closest point:", *(f"  {text}" for text in solved.binding)]
     else:
-        worst = check_plan(solved.plan, case).broken[:_BROKEN_LIMITS_SHOWN]
+        worst = check.broken[:_BROKEN_LIMITS_SHOWN]
         lines += ["No feasible plan was found. The best one breaks, worst first:", *(f"  {each}" for each in worst)]
         lines.append("gtep check lists all that it breaks.")
     if "proven" in solved.plan.source:

@@ -1,9 +1,8 @@
-"""One way to get a plan: IPOPT, a metaheuristic, or a metaheuristic that IPOPT then polishes."""
+"""One way to get a plan: a reference solver, a metaheuristic, or a metaheuristic that IPOPT then polishes."""
 
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,9 +16,14 @@ from gtep_problem.io.messages import warn
 from gtep_problem.network import build_network
 from gtep_problem.options import ENCODINGS, Options, choose
 from gtep_problem.problem import EVALUATOR_REVISION
+from gtep_problem.reference import IPOPT, MILP, SOLVERS, Solver
 from gtep_problem.reference.deadline import require_time_limit
+from gtep_problem.reference.linear.expressible import require_whole_lines
 
-IPOPT = "ipopt"
+_WRONG_FLOW = {
+    IPOPT: "IPOPT is for AC flow, and this flow is linear. Use --algorithm milp, which is exact, or --flow ac",
+    MILP: "milp cannot express AC flow, which is not linear. Add --flow linear, or use --algorithm ipopt",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,38 +36,38 @@ class Solved:
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """Without a `search` this is IPOPT alone, which has a use only for `time_limit`."""
+    """A `search`, a `solver`, or one after the other. A solver has a use only for `time_limit`."""
 
     search: "algorithms.ResolvedAlgorithm | None" = None
-    polish: bool = False
+    solver: Solver | None = None
     evaluations: int | None = None
     iterations: int | None = None
     population: int = DEFAULT_POPULATION
     seed: int = DEFAULT_SEED
     encoding: str | None = None  # None: the case's default
     placement: str = "plain"  # a shuffled one follows from the seed
-    time_limit: float | None = None  # for IPOPT, in seconds
+    time_limit: float | None = None  # for the solver, in seconds
 
     @classmethod
     def from_flags(cls, algorithm: str, plugins: Sequence[Path], polish: bool, **flags: Any) -> Self:
         """Finds every fault before any work is done. None stands for a flag that was not given."""
         given = {name: value for name, value in flags.items() if value is not None}
         registered = [name.casefold() for plugin in plugins for name in algorithms.load_plugin(plugin)]
-        is_ipopt = algorithm.strip().casefold() == IPOPT
-        if is_ipopt and IPOPT in registered:
-            raise InputError("ipopt names the reference solver; register the plugin's algorithm under another name")
-        if is_ipopt and polish:
+        named = next((each for each in SOLVERS.values() if each.name == algorithm.strip().casefold()), None)
+        if named and named.name in registered:
+            raise InputError(
+                f"{named.name} names a reference solver; register the plugin's algorithm under another name"
+            )
+        if named and polish:
             raise InputError("--polish starts IPOPT from a metaheuristic's plan; name one with --algorithm")
         time_limit = given.pop("time_limit", None)
-        if is_ipopt or polish:
-            reference.require_extra()
-            require_time_limit(time_limit)
-        elif time_limit is not None:
-            raise InputError("--time-limit is for ipopt and --polish; a metaheuristic's budget is --evaluations")
-        if is_ipopt:
+        if time_limit is not None and not (named or polish):
+            raise InputError("--time-limit is for ipopt, milp and --polish; a metaheuristic's budget is --evaluations")
+        require_time_limit(time_limit)
+        if named:
             if given:
-                warn(f"ipopt does not use {', '.join(f'--{name}' for name in given)}.")
-            return cls(time_limit=time_limit)
+                warn(f"{named.name} does not use {', '.join(f'--{name}' for name in given)}.")
+            return cls(solver=named, time_limit=time_limit)
         if "evaluations" in given and "iterations" in given:
             raise InputError("give the budget as --evaluations or as --iterations, not both")
         if "iterations" not in given:
@@ -76,10 +80,16 @@ class Method:
             if name in given:
                 given[name] = choose(name, given[name], allowed)
         search = algorithms.resolve(algorithm, population=given.get("population", cls.population))
-        return cls(search=search, polish=polish, time_limit=time_limit, **given)
+        return cls(search=search, solver=IPOPT if polish else None, time_limit=time_limit, **given)
 
     def for_case(self, case: Case, options: Options) -> Self:
-        """With the encoding that it will search this case in. Refuses one that cannot express the case."""
+        """With the encoding that it will search this case in. Refuses a solver or encoding that cannot express it."""
+        if self.solver not in (None, SOLVERS[options.flow]):
+            raise InputError(_WRONG_FLOW[self.solver])
+        if self.solver == IPOPT:
+            reference.require_extra()
+        if self.solver == MILP:
+            require_whole_lines(build_network(case, options))
         if self.search is None:
             return self
         return replace(self, encoding=choose_encoding(build_network(case, options), self.encoding))
@@ -90,16 +100,16 @@ class Method:
 
     @property
     def label(self) -> str:
-        if self.search is None:
-            return IPOPT
-        return reference.hybrid_label(self.search.name) if self.polish else self.search.name
+        if self.search and self.solver:
+            return self.solver.hybrid_label(self.search.name)
+        return next(each.name for each in (self.search, self.solver) if each)
 
     @property
     def identity(self) -> dict[str, Any]:
         """All that a result depends on besides the instance."""
         identity: dict[str, Any] = {"algorithm": self.label, "evaluator": EVALUATOR_REVISION}
-        if self.search is None or self.polish:
-            identity |= {"casadi": version("casadi"), "solver": reference.SOLVER_REVISION}
+        if self.solver:
+            identity |= {self.solver.package: self.solver.version, "solver": self.solver.revision}
         if self.time_limit is not None:
             identity["time_limit"] = self.time_limit
         if self.placement == "shuffled":
@@ -110,9 +120,9 @@ class Method:
         return identity
 
     def solve(self, case: Case, options: Options, progress: Callable[[str], None], start: Plan | None = None) -> Solved:
-        """Only IPOPT alone has a use for a `start`."""
+        """Only a solver alone has a use for a `start`."""
         searched = None if self.search is None else self._search(self.search, case, options)
-        if searched and (searched.failure or not self.polish):
+        if searched and (searched.failure or not self.solver):
             return searched
         solve, started = reference.solve, time.process_time()
         start = searched.plan if searched else start

@@ -134,8 +134,8 @@ def _settings(study: PlanningStudy) -> dict[str, str]:
             "Encoding": ", ".join(dict.fromkeys(encodings)),
             "Placement": method.placement,
         }
-    if method.search is None or method.polish:
-        settings["CasADi, with its IPOPT"] = (method.identity | study.folder.code)["casadi"]
+    if method.solver:
+        settings[method.solver.title] = (method.identity | study.folder.code)[method.solver.package]
     if method.time_limit:
-        settings["Time limit of IPOPT"] = f"{method.time_limit:g} s"
+        settings["Time limit of the solver"] = f"{method.time_limit:g} s"
     return settings

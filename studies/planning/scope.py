@@ -27,7 +27,7 @@ class Point(NamedTuple):
     price_factor: float  # multiplies the costs of DC lines and substations
     case: Case  # at the instance's load, and at these prices
     variant: str = ""  # says how a sweep of lengths has changed the case
-    start: Plan | None = None  # for IPOPT
+    start: Plan | None = None  # for a reference solver
 
     @property
     def options(self) -> Options:

@@ -16,6 +16,8 @@ from gtep_problem import InputError, reference
 from gtep_problem.best_known import best_known
 from gtep_problem.io.messages import warn
 from gtep_problem.money import usd
+from gtep_problem.network import build_network
+from gtep_problem.reference.linear.expressible import continuous_lines
 
 Step = tuple[PointRuns, PlanningTask]
 
@@ -56,7 +58,7 @@ def _missing_further_steps(study: PlanningStudy) -> list[Step]:
             if each.point.options.hvdc == "none" and record.bound is None and _may_prove_a_saving(each, plain):
                 steps.append((each, PlanningTask(work, "bound", each.method.seed)))
     try:
-        if steps:
+        if any(stored.point.options.flow == "ac" for stored, _ in steps):
             reference.require_extra()
     except InputError as error:
         warn(f"PLCC is left out, and no bound is worked out: {error}")
@@ -72,6 +74,8 @@ def _may_prove_a_saving(baseline: PointRuns, others: list[PointRuns]) -> bool:
     without_usd = (without.annual_cost_usd or 0.0) if without.feasible else math.inf
     if best_known(point.case, **point.options.as_keywords()):
         return False
+    if point.options.flow == "linear" and continuous_lines(build_network(point.case, point.options)):
+        return False  # nothing gives a bound
     return (baseline.lower_bound_usd or -math.inf) <= cheapest_usd < (1 - ACCURACY) * without_usd
 
 

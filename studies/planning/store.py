@@ -14,16 +14,17 @@ from gtep_bench.studies.storage.manifest import digest, slug
 from gtep_problem import InputError, Plan, load_plan, save_case
 from gtep_problem.io.messages import require_known_version, warn
 from gtep_problem.io.tables.text import read_text, write_atomically
+from gtep_problem.reference import SOLVERS
 
 FORMAT_VERSION = 1
 SOLVED_FOLDER = "solved"
 # The settings that name code, which an upgrade may change.
-_CODE = ("evaluator", "solver", "casadi", "source_hash")
+_CODE = ("evaluator", "solver", "source_hash", *(solver.package for solver in SOLVERS.values()))
 _REPORT_FILES = ("study.json", "report.html", "summary.csv", "runs.csv", "tables", "figures")
 
 
 class Capability(BaseModel):
-    peak_mw: float | None  # None: IPOPT found no load that the plan's sizes can serve
+    peak_mw: float | None  # None: no load was found that the plan's sizes can serve
     seconds: float
 
 

@@ -28,7 +28,7 @@ class PlanningWork:
     options: Options
     method: bytes = field(repr=False)  # its algorithm carries the plugin along
     identity: dict[str, Any]
-    # No worker is ended from outside: IPOPT keeps its own limit, and so still has a plan to give.
+    # No worker is ended from outside: a solver keeps its own limit, and so still has a plan to give.
     time_limit: None = None
 
     @classmethod
@@ -42,7 +42,7 @@ class PlanningWork:
     def load_method(self) -> Method:
         method = pickle.loads(self.method)
         if method.identity != self.identity:
-            raise RuntimeError("its solvers are not the client's; install the same gtep-bench and CasADi on both")
+            raise RuntimeError("its solvers are not the client's; install the same gtep-bench and solvers on both")
         return method
 
 

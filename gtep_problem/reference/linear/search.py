@@ -1,0 +1,123 @@
+"""Solve the program, judge its plan with `check_plan`, and add what it lacked, until the bound meets the best plan."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from gtep_problem.check import PlanCheck, check_plan
+from gtep_problem.decisions import asset_names, candidate_flags, to_decisions
+from gtep_problem.money import usd
+from gtep_problem.network import Floats, Network
+from gtep_problem.plan import Plan
+from gtep_problem.reference.candidates import full_scope
+from gtep_problem.reference.deadline import Deadline
+from gtep_problem.reference.linear.expressible import require_whole_lines
+from gtep_problem.reference.linear.investment import Investment
+from gtep_problem.reference.linear.period import Period
+from gtep_problem.reference.linear.program import GAP, Program
+
+_PERIODS_A_ROUND = 3
+
+
+class ExactSearch:
+    """`best` and `bound_usd` hold at any moment."""
+
+    def __init__(self, network: Network, progress: Callable[[str], None]) -> None:
+        require_whole_lines(network)
+        self._network, self._progress = network, progress
+        self._program = Program()
+        self._program.constant_usd = network.cost_hours.sum() * network.units.no_load_usd_per_h.sum()
+        self._built = Investment(network, self._program)
+        self._periods: dict[int, Period] = {}
+        self._bound_usd = -math.inf
+        self._excluded_usd = math.inf  # a bound on the plans that the program no longer has
+        self.best = self._checked(full_scope(network).least_pu)
+
+    @property
+    def cost_usd(self) -> float:
+        return self.best.annual_cost_usd if self.best.feasible else math.inf
+
+    @property
+    def bound_usd(self) -> float:
+        return min(self._bound_usd, self.cost_usd)
+
+    @property
+    def is_finished(self) -> bool:
+        return self._reaches_best(self._bound_usd)
+
+    def offer(self, check: PlanCheck) -> None:
+        self.best = min(
+            self.best, check, key=lambda it: (not it.feasible, it.annual_cost_usd if it.feasible else it.violation)
+        )
+
+    def run(self, deadline: Deadline) -> None:
+        """Raises `OutOfTime`."""
+        self.offer(self._checked(full_scope(self._network).most_pu))
+        self._add_periods(_first_periods(self._network), deadline)
+        root_only = len(self._periods) < self._network.n_periods
+        while not self.is_finished:
+            n_periods = len(self._periods)
+            outcome = self._program.solve(deadline, below_usd=self.cost_usd, root_only=root_only)
+            self._bound_usd = max(self._bound_usd, min(outcome.bound_usd, self._excluded_usd))
+            if outcome.values is not None:
+                self._settle(outcome.values, deadline)
+            if (outcome.values is None and not root_only) or self._reaches_best(outcome.bound_usd):
+                return
+            # While plans fail in periods that the program lacks, a proof would be wasted.
+            root_only = len(self._periods) > n_periods
+            self._progress(
+                f"HiGHS: {len(self._periods)} {root_only} {usd(self.cost_usd)} {self.bound_usd} {outcome.bound_usd}"
+            )
+
+    def _settle(self, values: Floats, deadline: Deadline) -> None:
+        """Find the cheapest plan with this solution's whole copies, and take them out of the program."""
+        choice, least_usd = self._built.choice(values), -math.inf
+        self._try(values, least_usd, deadline)
+        if self.is_finished:
+            return
+        if self._built.has_continuous_sizes:
+            while True:
+                outcome = self._program.solve(deadline, fixed=(self._built.copies, choice))
+                least_usd = max(outcome.bound_usd, self._bound_usd)
+                if outcome.values is None or not self._try(outcome.values, least_usd, deadline):
+                    break
+            self._excluded_usd = min(self._excluded_usd, least_usd)
+        self._built.exclude(choice)
+
+    def _try(self, values: Floats, least_usd: float, deadline: Deadline) -> bool:
+        """Judge a solution's sizes, and say whether the program has since been refined."""
+        check = self._checked(self._built.sizes_pu(values))
+        self.offer(check)
+        if self.is_finished or self._reaches_best(least_usd):
+            return False
+        output_pu = to_decisions(self._network, check.plan).unit_p_pu
+        refined = [each.refine(values, output_pu[:, period]) for period, each in self._periods.items()]
+        labels = self._network.case.period_labels
+        worst_first = dict.fromkeys(limit.period for limit in check.broken)
+        failed = [period for label in worst_first for period in np.flatnonzero(np.equal(labels, label)).tolist()]
+        lacking = [period for period in failed if period not in self._periods]
+        self._add_periods(lacking[:_PERIODS_A_ROUND], deadline)
+        return any(refined) or bool(lacking)
+
+    def _reaches_best(self, bound_usd: float) -> bool:
+        return bound_usd >= self.cost_usd or math.isclose(bound_usd, self.cost_usd, rel_tol=GAP)
+
+    def _add_periods(self, periods: list[int], deadline: Deadline) -> None:
+        for period in periods:
+            deadline.check()
+            self._periods[period] = Period(self._network, self._program, self._built, period, deadline)
+
+    def _checked(self, size_pu: Floats) -> PlanCheck:
+        network, case = self._network, self._network.case
+        named = zip(asset_names(network), size_pu * case.base_mva, candidate_flags(network), strict=True)
+        sizes = {name: float(size) for name, size, is_new in named if is_new and size > 0}
+        return check_plan(Plan(peak_load_mw=case.peak_load_mw, sizes=sizes, **network.options.as_keywords()), case)
+
+
+def _first_periods(network: Network) -> list[int]:
+    """Those in which fuel counts, and the peak. The others join once a plan fails in them."""
+    units = network.units
+    is_first = (network.cost_hours > 0) & (units.fuel_usd_per_pu_h.any() or units.fuel_usd_per_pu2_h.any())
+    is_first[network.load_p_pu.sum(axis=0).argmax()] = True
+    return np.flatnonzero(is_first).tolist()
