@@ -42,7 +42,10 @@ def _about_runs(analysis: Analysis) -> Iterator[str]:
             who = ", ".join(f"{label}: {count}" for label, count in counts.items())
             yield f"{affected.sum()} of {counted(len(runs), 'run')} {consequence.format(who)}"
     if imported := [info.label for info in analysis.algorithms if info.origin == "import"]:
-        yield f"The results of {listed(imported)} are as an imported file states them; they were not run here."
+        yield (
+            f"The results of {listed(imported)} are as an imported file states them; they were not run here. An import "
+            "can check only the best plan on each instance."
+        )
     remarks = runs[(runs["status"] == "ok") & (runs["message"] != "")]
     for label, messages in remarks.groupby("algorithm", sort=False)["message"]:
         yield f"{label} finished {counted(len(messages), 'run')} with a warning, such as: {abridged(messages.iloc[0])}"

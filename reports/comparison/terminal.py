@@ -14,7 +14,7 @@ from gtep_bench.reports.comparison.instance_tables import results_table, success
 from gtep_bench.reports.comparison.overall_tables import median_gaps_table, ranking_table
 from gtep_bench.reports.comparison.setting import case_notes
 from gtep_bench.reports.comparison.study_tables import bias_table, incidents_table
-from gtep_bench.reports.rendering.escape import one_line
+from gtep_bench.reports.rendering.escape import one_line, printable
 from gtep_bench.reports.rendering.table import Table
 from gtep_bench.reports.statistics.analysis import Analysis
 
@@ -58,7 +58,7 @@ def _say(console: Console, text: str, style: str = "") -> None:
 
 def _printable(console: Console, text: str) -> str:
     """The text without terminal escapes, and without what a legacy code page would raise an error on."""
-    plain = one_line(text).replace("\N{DAGGER}", "*").replace("\N{EN DASH}", "-")
+    plain = printable(one_line(text)).replace("\N{DAGGER}", "*").replace("\N{EN DASH}", "-")
     return plain.encode(console.encoding, "replace").decode(console.encoding)
 
 

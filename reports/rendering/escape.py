@@ -1,8 +1,9 @@
-"""Keep users' text as text in CSV, Markdown, LaTeX and file names."""
+"""Keep users' text as text in a terminal, CSV, Markdown, LaTeX and file names."""
 
 import re
 import unicodedata
 
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     # After a line break LaTeX would read these as its arguments.
@@ -29,6 +30,11 @@ for _name in ("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "thet
     _LATEX[unicodedata.lookup(f"GREEK SMALL LETTER {_name}")] = f"$\\{_name}$"
 for _name in ("Gamma", "Delta", "Theta", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"):
     _LATEX[unicodedata.lookup(f"GREEK CAPITAL LETTER {_name}")] = f"$\\{_name}$"
+
+
+def printable(text: str) -> str:
+    """For a terminal: control characters but the line break, and those that turn text round, are spelled out."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0]).strip("'"), text)
 
 
 def one_line(text: str) -> str:

@@ -20,6 +20,7 @@ from gtep_bench.studies.cli.check import check
 from gtep_bench.studies.cli.compare import compare
 from gtep_bench.studies.cli.conformance import conformance
 from gtep_bench.studies.cli.listing import list_contents
+from gtep_bench.studies.cli.output import echo
 from gtep_bench.studies.cli.planning import planning
 from gtep_bench.studies.cli.report import report
 from gtep_bench.studies.cli.solve import solve
@@ -53,7 +54,7 @@ for _panel, _functions in _COMMANDS.items():
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"gtep-bench {version('gtep-bench')}")
+        echo(f"gtep-bench {version('gtep-bench')}")
         raise typer.Exit
 
 
@@ -78,10 +79,10 @@ def main(arguments: list[str] | None = None) -> None:
         with _plain_notes():
             app(args=arguments, prog_name="gtep")
     except (InputError, AlgorithmError, ReportError) as error:
-        typer.echo(f"Error: {error}", err=True)
+        echo(f"Error: {error}", err=True)
         sys.exit(2)
     except OSError as error:
-        typer.echo(f"Error: {_file_fault(error)}", err=True)
+        echo(f"Error: {_file_fault(error)}", err=True)
         sys.exit(2)
 
 
@@ -111,7 +112,7 @@ def _plain_notes() -> Iterator[None]:
             show_others(message, category, *where, **more)
         elif str(message) not in shown:
             shown.add(str(message))
-            typer.echo(f"Note: {message}", err=True)
+            echo(f"Note: {message}", err=True)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)

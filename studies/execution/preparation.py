@@ -86,7 +86,7 @@ def prepare(study: Study, from_archive: bool = True) -> PreparedStudy:
     problems = {label: instance.problem(with_advice=not study.suite) for label, instance in instances.items()}
     entries = [_entry(label, instances[label], problem) for label, problem in problems.items()]
     own, settings = [contender.entry for contender in contenders.values()], study.settings()
-    ready = find_ready_runs(study, entries, list(contenders), from_archive)
+    ready = find_ready_runs(study, entries, problems, list(contenders), from_archive)
     series = [Series.of(entry, algorithm, settings, study.runs) for entry in entries for algorithm in own]
     manifest = Manifest(
         settings=settings,

@@ -6,6 +6,8 @@ from typing import Any, Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from gtep_bench.reports.rendering.escape import printable
+
 _SECONDS_BETWEEN_LINES = 20
 _SECONDS_BETWEEN_NOTEBOOK_UPDATES = 0.5
 
@@ -81,9 +83,9 @@ def is_notebook(console: Console) -> bool:
 
 
 def say(console: Console, text: str) -> None:
-    """Print text as it is: no markup, no line breaks within a path, and no error on a legacy code page."""
-    printable = text.encode(console.encoding, "replace").decode(console.encoding)
-    console.print(printable, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    """Print text as it is: no markup or escapes, no line breaks within a path, and no error on a legacy code page."""
+    encodable = printable(text).encode(console.encoding, "replace").decode(console.encoding)
+    console.print(encodable, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def duration(seconds: float) -> str:

@@ -1,15 +1,18 @@
 """Runs that a study need not make: those of its suite's archive, and those of the files that it imports."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from gtep_bench.studies.definition.entered_algorithms import archived_rivals
 from gtep_bench.studies.definition.study import MAX_LABEL_LENGTH, Study
+from gtep_bench.studies.execution.best_vectors import require_best_vector, with_best_plan_checked
 from gtep_bench.studies.storage.archive import archive_path
 from gtep_bench.studies.storage.manifest import AlgorithmEntry, InstanceEntry, Series, setting_changes, slug
-from gtep_bench.studies.storage.runs_file import PackedSeries, RunsFile, packed_bytes, read_runs_file
+from gtep_bench.studies.storage.packed_runs import PackedSeries
+from gtep_bench.studies.storage.runs_file import packed_bytes, read_runs_file
+from gtep_problem import GTEP
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import quoted, some, warn
 
@@ -24,9 +27,15 @@ class ReadyRuns:
 
 
 def find_ready_runs(
-    study: Study, instances: list[InstanceEntry], own_labels: list[str], from_archive: bool
+    study: Study,
+    instances: list[InstanceEntry],
+    problems: Mapping[str, GTEP],
+    own_labels: list[str],
+    from_archive: bool,
 ) -> ReadyRuns:
+    """The archive's best vectors are evaluated by its tests, and an import's here, once every file has been read."""
     ready = ReadyRuns()
+    imports = [_Source(Path(path).expanduser(), study, instances) for path in dict.fromkeys(study.imports)]
     if study.suite and from_archive:
         rivals = archived_rivals(study)
         if taken := [label for label in own_labels if label in rivals]:
@@ -37,8 +46,8 @@ def find_ready_runs(
         for instance in instances:
             source = _Source(archive_path(study.suite, instance.label), study, [instance])
             source.add_to(ready, "archive", {label: label for label in rivals})
-    for path in dict.fromkeys(study.imports):
-        source = _Source(Path(path).expanduser(), study, instances)
+    for source in imports:
+        source.check_best_vectors(problems)
         source.add_to(ready, "import", source.labels_beside([*own_labels, *ready.algorithms]))
     return ready
 
@@ -52,13 +61,38 @@ class _Source:
         self._file = read_runs_file(path, self._packed)
         if changes := setting_changes(self._file.settings, study.settings()):
             raise InputError(f"{path}: its runs cannot be ranked among this study's: {'; '.join(changes)}")
-        self._matches = list(_matches(self._file, instances))
+        self._matches = list(self._matching(instances))
         if not self._matches:
             names = some(list(dict.fromkeys(f"{each.instance} ({each.placement})" for each in self._file.series)))
             raise InputError(
                 f"{path}: its runs are on {names}, and this study has none of these with the same data, options "
                 "and placement"
             )
+
+    def _matching(self, instances: list[InstanceEntry]) -> Iterator[tuple[int, PackedSeries, InstanceEntry]]:
+        """One series for each instance and algorithm. Of several on the same data, that with the instance's label."""
+        for instance in instances:
+            offers: dict[str, list[tuple[int, PackedSeries]]] = {}
+            for position, series in enumerate(self._file.series):
+                if (series.fingerprint, series.placement) == (instance.fingerprint, instance.placement):
+                    offers.setdefault(series.algorithm, []).append((position, series))
+            for offered in offers.values():
+                position, series = max(offered, key=lambda each: each[1].instance == instance.label)
+                if len(offered) > 1:
+                    warn(f"{self._path}: of {len(offered):,} series on the same data, {series.name} is taken.")
+                yield position, series, instance
+
+    def check_best_vectors(self, problems: Mapping[str, GTEP]) -> None:
+        """The study's copy gets the plans that the vectors give here, so that a report shows nothing unchecked."""
+        checked = list(self._file.series)
+        try:
+            for _, series, instance in self._matches:
+                require_best_vector(series, problems[instance.label])
+            for position, series, instance in self._matches:
+                checked[position] = with_best_plan_checked(series, problems[instance.label])
+        except InputError as error:
+            raise InputError(f"{self._path}: {error}") from None
+        self._packed = self._file.model_copy(update={"series": checked}).packed()
 
     def labels_beside(self, taken: list[str]) -> dict[str, str]:
         """The label in the study for each in the file. One that is taken gets the file's name too."""
@@ -84,10 +118,3 @@ class _Source:
                 ready.algorithms.setdefault(label, entry)
                 found[instance.label, label] = made.model_copy(update={"runs_file": copy, "position": position})
         ready.series += found.values()
-
-
-def _matches(file: RunsFile, instances: list[InstanceEntry]) -> Iterator[tuple[int, PackedSeries, InstanceEntry]]:
-    for position, series in enumerate(file.series):
-        for instance in instances:
-            if (series.fingerprint, series.placement) == (instance.fingerprint, instance.placement):
-                yield position, series, instance

@@ -16,8 +16,9 @@ from gtep_bench.studies.execution.schedule import PendingRun
 from gtep_bench.studies.execution.task import Task
 from gtep_bench.studies.storage.archive import archive_path
 from gtep_bench.studies.storage.manifest import Manifest
+from gtep_bench.studies.storage.packed_runs import PackedRun
 from gtep_bench.studies.storage.run_record import Result, library_versions
-from gtep_bench.studies.storage.runs_file import PackedRun, read_runs_file
+from gtep_bench.studies.storage.runs_file import read_runs_file
 from gtep_problem.errors import InputError
 
 SAME, WITHIN, OUTSIDE = "the same", "another path, within the archive's range", "OUTSIDE the archive's range"

@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from gtep_bench.studies.storage.folder import StudyFolder, plan_path
 from gtep_bench.studies.storage.manifest import Manifest, Series
+from gtep_bench.studies.storage.packed_runs import BestRun, PackedRun, PackedSeries
 from gtep_bench.studies.storage.run_record import RunRecord, versions_by_library
-from gtep_bench.studies.storage.runs_file import BestRun, PackedRun, PackedSeries, RunsFile, read_runs_file
+from gtep_bench.studies.storage.runs_file import RunsFile, first_fault, read_runs_file
 from gtep_bench.studies.storage.thinning import thinned
 from gtep_problem import load_plan
 from gtep_problem.errors import InputError
@@ -20,12 +23,15 @@ def export_runs(folder: StudyFolder, path: Path) -> RunsFile:
     _require_replaceable(path)
     labels = {series.algorithm for series in records}
     seen = {pair for stored in records.values() for record in stored for pair in record.outcome.versions.items()}
-    runs_file = RunsFile(
-        settings=study.settings,
-        versions=versions_by_library(sorted(seen)),
-        algorithms=[each.model_copy(update={"plugin": None}) for each in study.algorithms if each.label in labels],
-        series=[_packed(folder, study, series, stored) for series, stored in records.items()],
-    )
+    try:
+        runs_file = RunsFile(
+            settings=study.settings,
+            versions=versions_by_library(sorted(seen)),
+            algorithms=[each.model_copy(update={"plugin": None}) for each in study.algorithms if each.label in labels],
+            series=[_packed(folder, study, series, stored) for series, stored in records.items()],
+        )
+    except ValidationError as error:
+        raise InputError(f"the runs of {folder.path} do not fit a file of runs: {first_fault(error)}") from None
     runs_file.save(path)
     return runs_file
 
@@ -57,16 +63,10 @@ def _packed(folder: StudyFolder, study: Manifest, series: Series, records: list[
 
 
 def _best(folder: StudyFolder, series: Series, records: list[RunRecord]) -> BestRun | None:
-    with_plans = [each for each in records if not each.outcome.has_failed and folder.has_plan(series, each.run)]
-    if not with_plans:
+    best = min(records, key=lambda each: each.outcome.standing)
+    if best.outcome.has_failed or best.outcome.best_x is None:
         return None
-    best = min(with_plans, key=lambda each: each.outcome.standing)
-    plan = load_plan(folder.path / plan_path(series, best.run))
-    sizes = {name: float(f"{size:.6g}") for name, size in plan.sizes.items() if size > 0}
-    return BestRun(
-        run=best.run,
-        x=best.outcome.best_x or [],
-        sizes=sizes,
-        kinds={name: kind for name, kind in plan.kinds.items() if name in sizes},
-        indicators=plan.indicators,
-    )
+    path = folder.path / plan_path(series, best.run)
+    if not path.is_file():
+        raise InputError(f"{path}, the plan of a best run, is missing. Give the study's command again to restore it.")
+    return BestRun.of(best.run, best.outcome.best_x, load_plan(path))

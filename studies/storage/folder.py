@@ -12,9 +12,10 @@ from pydantic import BaseModel, ValidationError
 
 from gtep_bench.studies.storage import manifest, run_record
 from gtep_bench.studies.storage.manifest import Manifest, Series
+from gtep_bench.studies.storage.packed_runs import PackedSeries
 from gtep_bench.studies.storage.repeat import REPEAT_FILE, repeat_file
 from gtep_bench.studies.storage.run_record import RunRecord
-from gtep_bench.studies.storage.runs_file import PackedSeries, RunsFile, read_runs_file
+from gtep_bench.studies.storage.runs_file import RunsFile, read_runs_file
 from gtep_problem import Plan
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import require_known_version, warn

@@ -84,6 +84,7 @@ def read_results(folder: StudyFolder, study: Manifest) -> StudyResults:
             if not series.runs_file
         ),
         best_vector_hashes={key: each.vector_hash for key, each in runs.items() if each.vector_hash is not None},
+        nominal_budget=study.settings.evaluations or study.settings.population * (study.settings.iterations or 0),
         suite=study.suite,
         instances_left_out=_left_out(study),
     )

@@ -2,18 +2,17 @@
 
 import gzip
 import io
-import json
 import zlib
-from collections import Counter
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic_core import from_json, to_json
 
-from gtep_bench.studies.definition.study import MAX_BUDGET, MAX_RUNS_IN_ALL, Label, Settings
+from gtep_bench.studies.definition.study import Settings
 from gtep_bench.studies.storage.manifest import AlgorithmEntry
-from gtep_bench.studies.storage.run_record import Result
+from gtep_bench.studies.storage.packed_runs import PackedSeries, at_most
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import require_within
 from gtep_problem.io.messages import quoted, require_known_version
@@ -21,122 +20,113 @@ from gtep_problem.io.tables.text import read_bytes, read_text, write_atomically
 
 FORMAT_VERSION = 1
 KIND = "gtep-bench runs"
+MAX_SERIES = 2_000
 MAX_UNPACKED_BYTES = 100_000_000
 
 _GZIP_MARK = b"\x1f\x8b"
-
-Evaluations = Annotated[int, Field(ge=0, le=MAX_BUDGET)]
-Cost = Annotated[float, Field(gt=-1e50, lt=1e50)]
-Violation = Annotated[float, Field(ge=0)]
+_LONGEST_DESCRIPTION = 100_000
 
 
-class PackedRun(Result, frozen=True):
-    """Without its time, which says more about a machine than about an algorithm. The rest is checked more strictly."""
-
-    run: int = Field(ge=1, le=MAX_RUNS_IN_ALL)
-    seed: int = Field(ge=0, lt=2**63)
-    evaluations: Evaluations
-    annual_cost_usd: Cost | None
-    violation: Violation | None
-    evaluations_to_convergence: Evaluations | None = None
-    iterations_to_convergence: Evaluations | None = None
-    history: list[tuple[Evaluations, Cost | None, Violation | None, bool]]
-
-    @model_validator(mode="after")
-    def _adds_up(self) -> Self:
-        costs_usd = [usd for _, usd, _, feasible in self.history if feasible] + [self.annual_cost_usd] * self.feasible
-        if None in costs_usd:
-            raise ValueError("a feasible plan has no cost")
-        if (numbers := [*(step[0] for step in self.history), self.evaluations]) != sorted(numbers):
-            raise ValueError("its history is out of order, or goes beyond its evaluations")
-        if self.history and self.history[-1][1:] != (self.annual_cost_usd, self.violation, self.feasible):
-            raise ValueError("its result is not the one that its history ends on")
-        return self
-
-
-class BestRun(BaseModel, frozen=True):
-    """The best run of a series: its vector, with which anyone can check it, and what its plan builds."""
-
-    run: int
-    x: list[FiniteFloat]
-    sizes: dict[str, FiniteFloat]
-    kinds: dict[str, str]
-    indicators: dict[str, FiniteFloat]
-
-
-class PackedSeries(BaseModel, frozen=True):
-    instance: Label
-    fingerprint: str
-    placement: str
-    algorithm: Label
-    best: BestRun | None
-    runs: list[PackedRun] = Field(min_length=1)
+def _short(description: Any) -> Any:
+    if len(to_json(description, serialize_unknown=True)) > _LONGEST_DESCRIPTION:
+        raise ValueError(f"is longer than the limit of {_LONGEST_DESCRIPTION:,} characters")
+    return description
 
 
 class RunsFile(BaseModel, frozen=True):
     kind: str = KIND
     format_version: int = FORMAT_VERSION
     settings: Settings
-    versions: dict[str, list[str]]
-    algorithms: list[AlgorithmEntry]
-    series: list[PackedSeries] = Field(min_length=1)
+    versions: Annotated[dict[str, list[str]], BeforeValidator(_short)]
+    algorithms: Annotated[
+        list[Annotated[AlgorithmEntry, BeforeValidator(_short)]], Field(fail_fast=True), at_most(MAX_SERIES)
+    ]
+    series: Annotated[list[PackedSeries], Field(min_length=1, fail_fast=True), at_most(MAX_SERIES)]
 
     @model_validator(mode="after")
     def _adds_up(self) -> Self:
-        labels, budget = [each.label for each in self.algorithms], self.settings.evaluations or MAX_BUDGET
+        if (self.settings.evaluations is None) == (not self.settings.iterations):
+            raise ValueError("its settings must have one budget, in evaluations or in iterations")
+        labels, seen = [each.label for each in self.algorithms], set()
         for series in self.series:
-            name = f"{quoted(series.algorithm)} on {quoted(series.instance)}"
             if labels.count(series.algorithm) != 1:
-                raise ValueError(f"the algorithm of {name} must be listed once")
-            if max(Counter(run.run for run in series.runs).values()) > 1:
-                raise ValueError(f"{name} has two runs of one number")
-            if max(run.evaluations for run in series.runs) > budget:
-                raise ValueError(f"a run of {name} has more evaluations than the budget of {budget:,}")
+                raise ValueError(f"the algorithm of {series.name} must be listed once")
+            if (series.instance, series.algorithm) in seen:
+                raise ValueError(f"it has the series {series.name} twice")
+            seen.add((series.instance, series.algorithm))
+            if budget := self.settings.evaluations:
+                _check_evaluations(series, budget)
         return self
+
+    def packed(self) -> bytes:
+        return gzip.compress(self.model_dump_json().encode(), mtime=0)
 
     def save(self, path: Path) -> None:
         """Compressed, unless the name ends in .json."""
-        text = self.model_dump_json().encode()
-        write_atomically(path, text if path.suffix.lower() == ".json" else gzip.compress(text, mtime=0))
+        write_atomically(path, self.model_dump_json() if path.suffix.lower() == ".json" else self.packed())
+
+
+def _check_evaluations(series: PackedSeries, budget: int) -> None:
+    for run in series.runs:
+        if run.evaluations > budget:
+            raise ValueError(f"run {run.run} of {series.name} has more evaluations than the budget of {budget:,}")
+        if run.status == "ok" and run.evaluations < budget:
+            raise ValueError(f"run {run.run} of {series.name} is marked ok, but did not spend the budget of {budget:,}")
 
 
 def packed_bytes(path: Path) -> bytes:
     """The file's content, compressed even if a browser or its owner has unpacked it."""
     data = read_bytes(path)
-    if data.startswith(_GZIP_MARK):
-        return data
     require_within(MAX_UNPACKED_BYTES, len(data), "bytes", path)
-    return gzip.compress(read_text(path).encode(), compresslevel=1, mtime=0)
+    return data if data.startswith(_GZIP_MARK) else gzip.compress(read_text(path).encode(), compresslevel=1, mtime=0)
 
 
 def read_runs_file(path: Path, packed: bytes | None = None) -> RunsFile:
     packed = packed or packed_bytes(path)
     try:
-        return _unpack(packed)
+        return _parse(packed)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
+def first_fault(error: ValidationError) -> str:
+    fault = error.errors(include_url=False, include_input=False)[0]
+    place = ", ".join(
+        f"entry {part + 1}" if isinstance(part, int) else quoted(part).strip("'") for part in fault["loc"]
+    )
+    return ": ".join(filter(None, [place, fault["msg"].removeprefix("Value error, ")]))
+
+
 # A study reads an archive's files when it is prepared, and their copies again for each series.
 @lru_cache(maxsize=32)
-def _unpack(packed: bytes) -> RunsFile:
+def _parse(packed: bytes) -> RunsFile:
+    text = _unpack(packed)
     try:
-        text = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(MAX_UNPACKED_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("the file is damaged or cut short; get it again") from None
-    if len(text) > MAX_UNPACKED_BYTES:
-        raise InputError(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
-    try:
-        content = json.loads(text)
+        content = from_json(text)
         is_ours = content["kind"] == KIND
-    except (ValueError, TypeError, KeyError, RecursionError):
+    except (ValueError, TypeError, KeyError):
         is_ours = False
     if not is_ours:
         raise InputError("this is not a whole file of runs; make one with gtep report DIR --export FILE")
     require_known_version(content.get("format_version"), FORMAT_VERSION)
     try:
-        return RunsFile.model_validate_json(text)
+        return RunsFile.model_validate(content)
     except ValidationError as error:
-        fault = error.errors()[0]
-    place = ", ".join(f"entry {part + 1}" if isinstance(part, int) else part for part in fault["loc"])
-    raise InputError(": ".join(filter(None, [place, fault["msg"].removeprefix("Value error, ")])))
+        raise InputError(first_fault(error)) from None
+
+
+def _unpack(packed: bytes) -> bytes:
+    """The limits follow the file's size, so that a small file cannot take much time or memory.
+
+    True runs unpack to 3 to 6 times their size, and have less than one value for each packed byte.
+    """
+    most_bytes, most_values = min(20_000_000 + 50 * len(packed), MAX_UNPACKED_BYTES), 1_500_000 + 2 * len(packed)
+    try:
+        text = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(most_bytes + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the file is damaged or cut short; get it again") from None
+    if len(text) > most_bytes:
+        raise InputError(f"it unpacks to more than the limit for its size, {most_bytes:,} bytes")
+    if sum(map(text.count, b",[{")) > most_values:
+        raise InputError(f"its series and runs have more values than the limit for its size, {most_values:,}")
+    return text

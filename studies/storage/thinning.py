@@ -8,6 +8,7 @@ from gtep_bench.studies.storage.run_record import Step
 
 # Of the gains within each 5% of the evaluation count, the last is kept.
 _SPANS_PER_E_FOLD = 20
+_COST_DIGITS, _VIOLATION_DIGITS = 7, 5
 
 
 def thinned(history: Sequence[Step]) -> list[Step]:
@@ -21,6 +22,14 @@ def thinned(history: Sequence[Step]) -> list[Step]:
     return kept + list(history[-1:])
 
 
+def is_worse(step: Step, before: Step) -> bool:
+    """Whether a step ranks behind the one before it, by more than thinning has rounded that one."""
+    if step[3] != before[3]:
+        return before[3]
+    now, then, digits = (step[1], before[1], _COST_DIGITS) if step[3] else (step[2], before[2], _VIOLATION_DIGITS)
+    return then is not None and (now is None or (now > then and now - then > abs(then) * 10 ** (1 - digits)))
+
+
 def _span(step: Step) -> int:
     return int(_SPANS_PER_E_FOLD * math.log(max(step[0], 1)))
 
@@ -29,8 +38,8 @@ def _rounded(step: Step) -> Step:
     """Only what ranks the plan keeps many digits."""
     evaluation, cost_usd, violation, feasible = step
     if feasible:
-        return evaluation, _to_digits(cost_usd, 7), 0.0, True
-    return evaluation, _to_digits(cost_usd, 2), _to_digits(violation, 5), False
+        return evaluation, _to_digits(cost_usd, _COST_DIGITS), 0.0, True
+    return evaluation, _to_digits(cost_usd, 2), _to_digits(violation, _VIOLATION_DIGITS), False
 
 
 def _to_digits(value: float | None, digits: int) -> float | None:

@@ -79,6 +79,23 @@ def test_successes_match_a_hand_count():
     ]
 
 
+@pytest.mark.parametrize(
+    ("misses", "nominal_budget", "expected"),
+    [
+        ([Run(0.18, status="stopped early", evaluations=60)], 1000, 10 + 1000),
+        ([replace(failed(), evaluations=3)], 1000, 10 + 1000),
+        # With a budget in iterations, a full run shows what they cost this algorithm.
+        ([Run(0.18, status="stopped early", evaluations=60), Run(0.18, evaluations=2000)], 1000, 10 + 2 * 2000),
+        ([Run(0.18, status="stopped early", evaluations=60), Run(0.18, evaluations=500)], 1000, 10 + 2 * 500),
+        ([Run(0.18, status="stopped early", evaluations=1500)], 1000, 10 + 1500),
+    ],
+)
+def test_a_miss_is_charged_the_budget_however_early_it_stops(misses, nominal_budget, expected):
+    hit = Run(0.16, status="stopped early", evaluations=20, found_at=10)
+    results = replace(study({"A": [hit, *misses]}, best_known_usd=160_000), nominal_budget=nominal_budget)
+    assert analyse(results).summary["expected_evaluations_to_best"].item() == expected
+
+
 def test_without_a_known_plan_success_is_said_to_be_the_best_runs_cost():
     table = success_table(analyse(study({"A": HITS}, has_whole_equipment=True)).comparisons[0])
     assert (table.title, table.rows[0][1]) == ("Runs that reach the best run's cost on grid", "2 of 5")

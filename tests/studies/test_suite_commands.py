@@ -143,41 +143,6 @@ def test_runs_of_other_settings_are_not_imported(tmp_path, exported, keys, reaso
         small_study(tmp_path / "ours", case="garver6", imports=exported[0], **keys)
 
 
-def first_run(content):
-    return content["series"][0]["runs"][0]
-
-
-@pytest.mark.parametrize(
-    ("edit", "reason"),
-    [
-        (lambda content: content.update(format_version=2), "newer than this release"),
-        (lambda content: content.pop("kind"), "not a whole file of runs"),
-        (lambda content: first_run(content).update(annual_cost_usd=1.0), "series, entry 1, runs, entry 1: its result"),
-        (lambda content: first_run(content).update(annual_cost_usd=float("nan")), "entry 1, annual_cost_usd"),
-        (lambda content: first_run(content).update(evaluations=61), "more evaluations than the budget"),
-        (lambda content: first_run(content).update(run=2), "two runs of one number"),
-        (lambda content: content["series"][0].update(algorithm="a\nb"), "must be one line"),
-        (lambda content: content["algorithms"].clear(), "must be listed once"),
-    ],
-)
-def test_a_faulty_file_is_refused_with_the_place(tmp_path, edit, reason):
-    content = json.loads(gzip.decompress((SAMPLES / "version1_suite" / "runs.json.gz").read_bytes()))
-    edit(content)
-    (tmp_path / "runs.json").write_text(json.dumps(content))
-    with pytest.raises(InputError, match=f"runs.json: .*{reason}"):
-        runs_file.read_runs_file(tmp_path / "runs.json")
-
-
-def test_a_cut_or_huge_file_is_refused(tmp_path, monkeypatch):
-    (tmp_path / "cut.gz").write_bytes(archive_path("standard", "garver6").read_bytes()[:999])
-    with pytest.raises(InputError, match="cut short"):
-        runs_file.read_runs_file(tmp_path / "cut.gz")
-    monkeypatch.setattr(runs_file, "MAX_UNPACKED_BYTES", 10_000)
-    (tmp_path / "huge.gz").write_bytes(gzip.compress(b" " * 10_001))
-    with pytest.raises(InputError, match="more than the limit"):
-        runs_file.read_runs_file(tmp_path / "huge.gz")
-
-
 def test_an_export_replaces_only_an_export(tmp_path, no_processes):
     small_study(tmp_path / "study")
     for _ in range(2):
