@@ -20,7 +20,7 @@ Name = Annotated[str, typer.Argument(help="Such as ieee6-60mw-full or ieee118-12
 
 @app.command()
 def solve(prefix: Prefix = "", time_limit: TimeLimit = None) -> None:
-    """Solve with IPOPT, both afresh and from the best plan of the mode before."""
+    """Solve with the reference solver, both afresh and from the best plan of the mode before."""
     for slot in _starting_with(prefix):
         before = slot.modes[max(slot.modes.index(slot) - 1, 0)].known()
         for start in [None, before.plan()] if before else [None]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from gtep_problem import GTEP, Case, InputError, Plan, check_plan, load_case
 from gtep_problem import best_known as shipped
+from gtep_problem.case import tidy
 from gtep_problem.io.tables.text import write_atomically
 from gtep_problem.options import Options
 from gtep_problem.plan import FORMAT_VERSION
@@ -29,7 +30,7 @@ _WITHOUT_HVDC: dict[str, tuple[str, dict[str, Any]]] = {
     name + "-n-1" * n_minus_1: (name, {"n_minus_1": n_minus_1})
     for name in ("garver6", "ieee24")
     for n_minus_1 in (False, True)
-} | {name: (name, {}) for name in ("ieee39-whole", "goc500-grown")}
+} | {name: (name, {}) for name in ("ieee24-compensated", "ieee39-whole", "goc500-grown")}
 _ROUNDING = 1e-12
 _POWERS = ("unit_mw", "unit_mvar", "dc_line_mw", "substation_mvar")
 
@@ -92,7 +93,7 @@ class Slot:
         for slot in self.modes[: self.modes.index(self) + 1]:
             known = slot._require_known()
             if slot == self or lower_bound_usd > (known.lower_bound_usd or 0.0):
-                _enter(asdict(known) | {"lower_bound_usd": lower_bound_usd // 1})
+                _enter(asdict(known) | {"lower_bound_usd": min(tidy(lower_bound_usd) // 1, known.annual_cost_usd)})
 
     def _require_known(self) -> shipped.BestKnown:
         if (known := self.known()) is None:

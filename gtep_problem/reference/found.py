@@ -10,6 +10,7 @@ class Found(NamedTuple):
     bound_usd: float  # -inf if none was reached, and inf if no plan is feasible
     timed_out: bool
     binding: list[str]
+    caveat: str = ""  # why a feasible plan may be far above the bound
 
 
 class Bound(NamedTuple):

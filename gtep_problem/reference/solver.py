@@ -60,10 +60,9 @@ def solve(
     given = None
     if start is not None:
         given = check_plan(replace(start, peak_load_mw=case.peak_load_mw), case, **network.options.as_keywords())
-    best, bound_usd, timed_out, binding = find_plan(network, given, time_limit, progress)
-    verdict = Verdict(
-        best.annual_cost_usd if best.feasible else None, bound_usd if bound_usd > -math.inf else None, timed_out
-    )
+    best, bound_usd, timed_out, binding, caveat = find_plan(network, given, time_limit, progress)
+    cost_usd = best.annual_cost_usd if best.feasible else None
+    verdict = Verdict(cost_usd, bound_usd if bound_usd > -math.inf else None, timed_out, caveat)
     source = _source(SOLVERS[network.options.flow], given.plan if given else None) | verdict.as_source()
     return Solution(
         plan=replace(best.plan, source=source), binding=binding, lower_bound_usd=verdict.bound_usd, timed_out=timed_out

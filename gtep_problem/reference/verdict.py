@@ -19,12 +19,14 @@ class Verdict:
     cost_usd: float | None  # None: the plan is not feasible
     bound_usd: float | None
     timed_out: bool = False
+    caveat: str = ""  # why a feasible plan may be far above the bound
 
     @classmethod
     def of(cls, plan: Plan) -> "Verdict":
         """As the plan's `source` states it."""
         bound_usd = math.inf if plan.source.get("proven_infeasible") else plan.source.get("lower_bound_usd")
-        return cls(plan.annual_cost_usd if plan.feasible else None, bound_usd, bool(plan.source.get("timed_out")))
+        cost_usd = plan.annual_cost_usd if plan.feasible else None
+        return cls(cost_usd, bound_usd, bool(plan.source.get("timed_out")), str(plan.source.get("caveat", "")))
 
     def as_source(self) -> dict[str, Any]:
         is_infeasible = self.bound_usd == math.inf
@@ -33,7 +35,7 @@ class Verdict:
             "proven": self.proven,
             "proven_infeasible": is_infeasible,
             "timed_out": self.timed_out,
-        }
+        } | ({"caveat": self.caveat} if self.caveat else {})
 
     @property
     def gap(self) -> float | None:
@@ -61,11 +63,11 @@ class Verdict:
             lines.append("Best found, not proven optimal, and no bound was reached; gtep bound gives one.")
         else:
             lines.append(f"Best found, not proven optimal: the gap to the lower bound, {self._bound}, is {gap:.2%}.")
-            if gap > _FAR_GAP:
+            if gap > _FAR_GAP and not self.caveat:
                 lines.append(
                     "Warning: the plan is far above the bound. A much cheaper plan may exist, or the bound is weak."
                 )
-        return lines
+        return [*lines, self.caveat] if self.caveat and self.cost_usd is not None else lines
 
     @property
     def _bound(self) -> str:

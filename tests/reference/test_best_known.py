@@ -13,7 +13,7 @@ from tests.cases.helpers import ROOT, copy_case, edit
 from tests.pypower_oracle import rerun_in_pypower
 
 # The manual explains these.
-WIDER_GAPS = {"garver6-n-1": 0.05, "ieee24": 0.25, "ieee24-n-1": 0.6}
+WIDER_GAPS = {"garver6-n-1": 0.05, "ieee24": 0.25, "ieee24-n-1": 0.6, "ieee24-compensated": 0.45}
 WITH_VECTORS = [name for name in SLOTS if name.startswith(("ieee6", "ieee118"))]
 
 
