@@ -2,7 +2,10 @@
 
 from gtep_problem.errors import InputError
 
+# Also of a workbook when it is unpacked.
 MAX_FILE_BYTES = 256_000_000
+MAX_WORKBOOK_SHARED_BYTES = 32_000_000
+MAX_WORKBOOK_PARTS = 10_000
 # Of a table or a MATPOWER file. A spreadsheet may save all its 1,048,576 rows, however empty.
 MAX_FILE_LINES = 1_100_000
 MAX_TABLE_ROWS = 200_000

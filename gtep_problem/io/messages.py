@@ -1,5 +1,6 @@
 """What the readers tell the user besides errors. Imports nothing heavy."""
 
+import re
 import warnings
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
@@ -14,7 +15,12 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    warnings.warn(printable(message), InputWarning, stacklevel=3)
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that text from a file cannot steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
 def did_you_mean(word: str, options: Collection[str]) -> str:
@@ -43,7 +49,7 @@ def refuse_faults(where: object, faults: Sequence[str]) -> None:
     """Raise one error that lists every fault, if there is any."""
     if faults:
         count = "1 fault" if len(faults) == 1 else f"{len(faults):,} faults"
-        raise InputError("\n  ".join([f"{where} has {count}:", *faults]))
+        raise InputError("\n  ".join([f"{where} has {count}:", *map(printable, faults)]))
 
 
 def require_known_version(version: object, newest: int) -> None:

@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import InputWarning
+from gtep_problem.io.source import recognise, short_name
 from gtep_problem.options import ENCODINGS, OPTIONS, Options, checked, choose, labels
 
 if TYPE_CHECKING:
@@ -19,7 +19,6 @@ DEFAULT_CASE = "ieee6"
 DEFAULT_PEAK_MW = 60.0
 PLACEMENTS = ("plain", "mirrored", "shuffled")
 
-_NETWORK_SUFFIXES = (".m", ".mat")
 _PAPER = "the text of the paper (Scientific Reports 2025, doi:10.1038/s41598-025-99875-z)"
 _RTS_GMLC = "RTS-GMLC (DOE/NREL/ALLIANCE), with wind sites, load growth and a carbon price that are our assumptions"
 _GROWN = "with load growth and candidates that are our assumptions"
@@ -46,7 +45,7 @@ def flag_of(key: str) -> str:
 
 @dataclass(frozen=True)
 class Instance:
-    """`case` is a built-in name, a case folder, a MATPOWER file or `pglib:NAME`.
+    """`case` is a built-in name, a path or `pglib:NAME`, as for `load_case`.
 
     No `encoding` means the case's default. A shuffled `placement` belongs to each run, and not to the problem.
     """
@@ -108,7 +107,7 @@ class Instance:
             f"{self.encoding} encoding": self.encoding not in (None, "compact"),
             self.placement: self.placement != Instance.placement,
         }
-        return ", ".join([self._case_name() + load, *(text for text, shown in options.items() if shown)])
+        return ", ".join([short_name(self.case) + load, *(text for text, shown in options.items() if shown)])
 
     @property
     def source(self) -> str:
@@ -117,11 +116,7 @@ class Instance:
             return (
                 f"Built in: {_ORIGINS.get(self.case, BUILT_IN_CASES[self.case])}. The case's SOURCES.md has the details"
             )
-        if self.case.lower().startswith("pglib:"):
-            return f"Imported from PGLib-OPF's {self.case.partition(':')[2].strip()}"
-        if Path(self.case).suffix.lower() in _NETWORK_SUFFIXES:
-            return f"Imported from the MATPOWER file {Path(self.case).name}"
-        return f"The case folder {self._case_name()}"
+        return recognise(self.case).origin
 
     def load_case(self) -> "Case":
         """The case, scaled to this instance's load, and with its outages."""
@@ -138,11 +133,3 @@ class Instance:
             problem = GTEP(case, **self.options, encoding=self.encoding, mirrored=self.mirrored)
         problem.notes = problem.notes if with_advice else ()
         return problem
-
-    def _case_name(self) -> str:
-        if self.case in BUILT_IN_CASES or self.case.lower().startswith("pglib:"):
-            return self.case
-        path = Path(self.case).expanduser().resolve()
-        if path.name.lower() == "case.toml":
-            return path.parent.name
-        return path.stem if path.suffix.lower() in _NETWORK_SUFFIXES else path.name

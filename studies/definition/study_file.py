@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from gtep_bench.studies.definition.study import AlgorithmChoice, InstanceChoice, Study
 from gtep_bench.studies.definition.suite_keys import with_suite
-from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import did_you_mean, quoted, require_known_version
+from gtep_problem.io.source import is_name
 from gtep_problem.io.tables.text import as_keyword, as_label
 from gtep_problem.io.tables.toml_file import read_toml
 
@@ -60,20 +60,15 @@ def _read_file(path: Path) -> Keys:
         content["instances"] = [_with_keywords(entry, path) for entry in content["instances"]]
     _validated(content, path)
     for table in (content, *content.get("instances", [])):
-        if "case" in table and not _is_a_name(table["case"]):
+        if "case" in table and not is_name(table["case"]):
             table["case"] = _beside(path, table["case"])
     return content | {key: [_beside(path, name) for name in content.get(key, [])] for key in _FILE_LISTS}
-
-
-def _is_a_name(case: str) -> bool:
-    name = case.strip().lower()
-    return name in BUILT_IN_CASES or name.startswith("pglib:")
 
 
 def _beside(study_file: Path, name: str) -> str:
     # Forward slashes work on every system, so a file written on Windows runs elsewhere too.
     path = study_file.parent / Path(name.strip().replace("\\", "/")).expanduser()
-    return f"./{path}" if _is_a_name(str(path)) else str(path)
+    return f"./{path}" if is_name(str(path)) else str(path)
 
 
 def _with_keywords(table: Any, path: Path) -> Any:

@@ -1,6 +1,7 @@
 """The N-1 criterion, as periods with an outage."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -78,11 +79,18 @@ def _unbalanced_by_loss(case: Case, period: int) -> tuple[set[str], set[str]]:
         most_mw[index[unit.bus]] += high
 
     ends = np.array([(index[line.from_bus], index[line.to_bus]) for line in case.lines], dtype=np.int32)
+    position_of = {line.name: position for position, line in enumerate(case.lines)}
+    replacements: dict[str, list[str]] = defaultdict(list)
+    for candidate in case.ac_lines:
+        if candidate.replaces:
+            replacements[candidate.replaces].append(candidate.name)
+    # A line and its replacement never stand together.
+    rivals = {new: [old] for old, names in replacements.items() for new in names} | replacements
     short, in_surplus = set(), set()
     for position, line in enumerate(case.lines):
         if (line.copies or 1) > 1:
             continue
-        others = np.delete(ends, position, axis=0)
+        others = np.delete(ends, [position, *(position_of[name] for name in rivals.get(line.name, ()))], axis=0)
         _, group = connected_components(coo_array((np.ones(len(others)), tuple(others.T)), shape=(len(index),) * 2))
         one, other = group[ends[position]]
         for side in (group == one, group == other) if one != other else ():
@@ -90,6 +98,11 @@ def _unbalanced_by_loss(case: Case, period: int) -> tuple[set[str], set[str]]:
                 short.add(line.name)
             elif load_mw[side].sum() < least_mw[side].sum() - _ROUNDING_MW:
                 in_surplus.add(line.name)
+    # Where one of the choices withstands a loss, a plan must make that one, so none of them is excused.
+    for old, names in replacements.items():
+        for found in (short, in_surplus):
+            if not found.issuperset([old, *names]):
+                found.difference_update([old, *names])
     return short, in_surplus
 
 

@@ -49,6 +49,10 @@ class _CaseReader:
         rows["buses"] = with_base_kv(rows["buses"], self.book.path)
         used = {row.profile for row in (*rows["units"], *rows["buses"])}
         lines = {line.name for line in (*rows["ac_lines"], *rows["dc_lines"])}
+        rows["ac_lines"] = tuple(
+            line.model_copy(update={"replaces": _line_meant(line.replaces, lines)}) if line.replaces else line
+            for line in rows["ac_lines"]
+        )
         content: dict[str, Any] = settings | rows | self._periods(used, lines)
         case = Case.model_construct(**content, notes=read_notes(self.book))
         self._check_across_tables(case)

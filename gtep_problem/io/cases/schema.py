@@ -17,7 +17,7 @@ R = TypeVar("R", bound=Row)
 
 _CAUSES = {
     "greater_than": "must be above {gt:g}",
-    "greater_than_equal": "must not be negative",
+    "greater_than_equal": "must be at least {ge:g}",
     "less_than_equal": "must be at most {le:g}",
     "literal_error": "must be {expected}",
     "finite_number": "must be a finite number",
@@ -79,5 +79,5 @@ def _cause(detail: Mapping[str, Any], model: type[Row]) -> str:
     if detail["type"] == "extra_forbidden":
         return "unknown key" + did_you_mean(detail["loc"][0], model.model_fields)
     rule = _CAUSES[detail["type"]].format(**detail.get("ctx", {})) if detail["type"] in _CAUSES else detail["msg"]
-    value = detail["input"]
+    rule, value = "must not be negative" if rule == "must be at least 0" else rule, detail["input"]
     return f"{rule}, not {f'{value:g}' if isinstance(value, float) else quoted(value)}"

@@ -8,11 +8,11 @@ from gtep_problem.errors import InputError
 from gtep_problem.io.messages import quoted
 from gtep_problem.io.tables.book import Book, Folder
 from gtep_problem.io.tables.numerals import parse_number
-from gtep_problem.io.tables.table import Expected, Table
+from gtep_problem.io.tables.table import Expected, Grid, Table
 from gtep_problem.io.tables.text import as_keyword
 from gtep_problem.io.tables.toml_file import read_toml
 
-SETTINGS_COLUMNS = ("key", "value")
+_COLUMNS = ("key", "value")
 
 
 @dataclass
@@ -26,16 +26,16 @@ class StatedSettings:
 def read_settings(book: Book, entry: str) -> StatedSettings:
     if isinstance(book, Folder):
         return StatedSettings({as_keyword(key): value for key, value in read_toml(book.path / entry).items()})
-    table = book.table(entry, Expected(SETTINGS_COLUMNS))
-    if table is None or table.columns.keys() != set(SETTINGS_COLUMNS):
+    table = book.table(entry, Expected(_COLUMNS))
+    if table is None or table.columns.keys() != set(_COLUMNS):
         raise InputError(f"{book.place(entry)}: it needs the columns key and value, and may have a column note")
     return _from_rows(table)
 
 
-def as_rows(settings: dict[str, Any]) -> list[tuple[str, Any]]:
-    """The rows of the sheet, where `[budget_usd]` becomes keys such as `budget_usd.units`."""
+def as_grid(settings: dict[str, Any]) -> Grid:
+    """The sheet, in which `[budget_usd]` becomes keys such as `budget_usd.units`."""
     plain = [(key, value) for key, value in settings.items() if key != "budget_usd"]
-    return plain + [(f"budget_usd.{key}", value) for key, value in settings["budget_usd"].items()]
+    return Grid(_COLUMNS, plain + [(f"budget_usd.{key}", value) for key, value in settings["budget_usd"].items()])
 
 
 def _from_rows(table: Table) -> StatedSettings:

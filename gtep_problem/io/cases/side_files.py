@@ -10,10 +10,10 @@ from pathlib import Path
 from gtep_problem.case import Bus, Case
 from gtep_problem.errors import InputError
 from gtep_problem.io.cases.schema import to_row
-from gtep_problem.io.messages import warn
+from gtep_problem.io.messages import printable, warn
 from gtep_problem.io.tables.book import Book, Folder
-from gtep_problem.io.tables.csv_table import format_table, read_table
-from gtep_problem.io.tables.table import Expected
+from gtep_problem.io.tables.csv_table import read_table
+from gtep_problem.io.tables.table import Expected, Grid
 
 NOTES_FILE = "NOTES.txt"
 SOURCES_FILE = "SOURCES.md"
@@ -22,13 +22,14 @@ _NOTES_HEADING = "Notes on this case, one a line:"
 _BASE_KV_COLUMNS = ["bus", "base_kv"]
 
 
-def format_side_files(case: Case, version: int) -> dict[str, str]:
-    files = {}
-    if case.notes:
-        files[NOTES_FILE] = "".join(" ".join(line.split()) + "\n" for line in (_NOTES_HEADING, *case.notes))
-    if version == 1 and (rows := [(bus.bus, bus.base_kv) for bus in case.buses if bus.base_kv]):
-        files[BASE_KV_FILE] = format_table(_BASE_KV_COLUMNS, rows)
-    return files
+def format_notes(case: Case) -> dict[str, str]:
+    text = "".join(" ".join(line.split()) + "\n" for line in (_NOTES_HEADING, *case.notes))
+    return {NOTES_FILE: text} if case.notes else {}
+
+
+def format_base_kv(case: Case) -> dict[str, Grid]:
+    rows = [(bus.bus, bus.base_kv) for bus in case.buses if bus.base_kv]
+    return {BASE_KV_FILE: Grid(_BASE_KV_COLUMNS, rows)} if rows else {}
 
 
 def side_files_in(folder: Path) -> list[str]:
@@ -41,7 +42,7 @@ def side_files_in(folder: Path) -> list[str]:
 def read_notes(book: Book) -> tuple[str, ...]:
     lines: list[str] = []
     with suppress(InputError):
-        lines = [line.strip() for line in (book.text(NOTES_FILE) or "").split("\n")]
+        lines = [printable(line.strip()) for line in (book.text(NOTES_FILE, accents_matter=False) or "").split("\n")]
     return tuple(filter(None, lines[1:])) if lines[:1] == [_NOTES_HEADING] else ()
 
 

@@ -187,12 +187,15 @@ def _lines(case: Case) -> Iterator[Fault]:
 
 
 def _line_limits(case: Case) -> Iterator[Fault]:
-    existing = {line.name for line in case.ac_lines if line.status == "existing"}
+    existing = {line.name for line in case.ac_lines if line.status != "candidate"}
     for position, line in enumerate(case.ac_lines):
         low, high = line.angle_min_deg, line.angle_max_deg
         if low is not None and high is not None and low > high:
             yield Fault("ac_lines", position, "angle_min_deg", f"{low:g} is above angle_max_deg, {high:g}")
-        if not line.replaces:
+        elif low == high == 0:
+            cause = "0 and 0 would hold the angle at 0; for no limit, as MATPOWER means by them, leave both cells empty"
+            yield Fault("ac_lines", position, "angle_min_deg", cause)
+        if not line.replaces or math.isnan(line.copies or 1):
             continue
         if line.status == "existing" or line.copies != 1:
             cause = "only a candidate of one copy can replace a line; set status to candidate and copies to 1"

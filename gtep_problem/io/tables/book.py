@@ -46,7 +46,7 @@ class Book(ABC):
         """None if the entry is empty."""
 
     @abstractmethod
-    def text(self, file: str) -> str | None:
+    def text(self, file: str, *, accents_matter: bool = True) -> str | None:
         """Free text that changes no result, or None if there is no such entry."""
 
     @abstractmethod
@@ -69,8 +69,9 @@ class Folder(Book):
     def table(self, entry: str, expected: Expected) -> Table | None:
         return read_table(self.path / entry, expected)
 
-    def text(self, file: str) -> str | None:
-        return read_text(self.path / file, accents_matter=False) if (self.path / file).is_file() else None
+    def text(self, file: str, *, accents_matter: bool = True) -> str | None:
+        path = self.path / file
+        return read_text(path, accents_matter=accents_matter) if path.is_file() else None
 
     def _key(self, name: str) -> str:
         return name.lower()

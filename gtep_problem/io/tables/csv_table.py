@@ -3,13 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import MAX_FILE_LINES, require_within
 from gtep_problem.io.messages import some, warn
-from gtep_problem.io.tables.table import Expected, Record, Table, to_table
+from gtep_problem.io.tables.table import Expected, Grid, Record, Table, to_table
 from gtep_problem.io.tables.text import as_label, read_text
 
 _DELIMITERS = ",;\t|"
@@ -41,9 +41,11 @@ def read_table(path: Path, expected: Expected) -> Table | None:
     return table
 
 
-def format_table(columns: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> str:
+def format_table(grid: Grid) -> str:
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([_format(cell) for cell in row] for row in [columns, *rows])
+    csv.writer(buffer, lineterminator="\n").writerows(
+        [_format(cell) for cell in row] for row in [grid.columns, *grid.rows]
+    )
     text = buffer.getvalue()
     # Excel takes UTF-8 for a code page unless a byte-order mark says otherwise.
     return text if text.isascii() else "\ufeff" + text

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS, require_within
@@ -19,6 +20,13 @@ _RULE = re.compile(r"[-=_:+ ]{3,}")
 
 # A row that holds anything: its number, and its cells.
 Record = tuple[int, list[str]]
+
+
+class Grid(NamedTuple):
+    """A table to write."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str | float | None]]
 
 
 @dataclass(frozen=True)
@@ -80,7 +88,7 @@ def to_table(place: str, header: Record, records: Iterable[Record], expected: Ex
         },
         delimiter=delimiter,
         faults=faults,
-        short_rows=[row for row, cells in body if counts.keys() & keywords[len(cells) :]],
+        short_rows=[row for row, cells in body if delimiter and counts.keys() & keywords[len(cells) :]],
     )
 
 

@@ -21,6 +21,7 @@ _ENCODING_OF_MARK = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u2060")
 
 
@@ -83,7 +84,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _decode(data: bytes, path: object, errors: str) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith((ZIP_MARK, OLD_OFFICE_MARK)):
         raise InputError(f"{path}: this is a workbook or an archive, not text; save it as text (a table as CSV)")
     marked = _marked_encoding(data)
     try:
