@@ -19,10 +19,9 @@ _HEAD_BYTES = 1_000_000
 _PGLIB = "pglib:"
 _NETWORK_FILES = {".m": "MATPOWER", ".mat": "MATPOWER", ".json": "pandapower"}
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_TEXT_TABLES = (".csv", ".tsv", ".txt")
-BUS_FILES = tuple(name + suffix for name in ("buses", "bus", "nodes") for suffix in _TEXT_TABLES)
-CORRIDOR_FILES = tuple(
-    name + suffix for name in ("corridors", "branches", "lines", "circuits") for suffix in _TEXT_TABLES
+BUS_FILES, CORRIDOR_FILES = (
+    tuple(name + suffix for name in names.split() for suffix in (".csv", ".tsv", ".txt"))
+    for names in ("buses bus bus_data nodes", "corridors corridor_data branches branch branch_data lines line_data")
 )
 
 
@@ -70,7 +69,7 @@ def recognise(source: str | PathLike[str]) -> Source:
         return Source("network", text)
     exists = bool(name) and os.path.exists(path)  # noqa: PTH110 (Path's raises on a name that is too long)
     if name in BUILT_IN_CASES and (isinstance(source, str) or not exists):
-        if (path / "case.toml").is_file() or (path / CORRIDOR_FILES[0]).is_file():
+        if (path / "case.toml").is_file() or (path / "corridors.csv").is_file():
             warn(f"{text} means the built-in case. For the folder of that name, write ./{text}")
         return Source("case", text, Folder(CASES_FOLDER / name))
     suffix, head = path.suffix.lower(), _head(path) if exists else b""
@@ -110,7 +109,15 @@ def _open_book(path: Path, head: bytes) -> Book | None:
 def _kind_of(book: Book) -> Literal["case", "corridors"]:
     if book.has("ac_lines.csv"):
         return "case"
-    if book.has(*CORRIDOR_FILES[: len(_TEXT_TABLES)]):
+    if book.has("corridors.csv"):
         return "corridors"
     refuse_unread_tables(book)
-    return "corridors" if book.has(*CORRIDOR_FILES) and not book.has("case.toml") else "case"
+    if not book.has("case.toml") and (book.has(*CORRIDOR_FILES) or book.near("corridors.csv", ())):
+        return "corridors"
+    if book.has("case.toml", "buses.csv"):
+        return "case"
+    settings, buses, corridors = map(book.place, ("case.toml", "buses.csv", "corridors.csv"))
+    raise InputError(
+        f"{book.path} is not a case {book.kind}: it has no {settings} and no {buses}. "
+        f"Corridor tables need {buses} and {corridors}"
+    )

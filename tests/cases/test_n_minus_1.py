@@ -105,3 +105,14 @@ def test_with_one_unit_exactly_the_lines_that_part_a_load_from_it_are_left_out(e
 def test_too_many_outages_are_refused():
     case = network([0, 10], [(0, 1)] * 3200)
     assert "with N-1: 10,262,410 elements x periods are more than the limit" in refusal(with_n_minus_1, case)
+
+
+@pytest.mark.parametrize(
+    ("old", "n_offers", "lost"),
+    [({}, 1, ()), ({"copies": 2}, 1, ("L0", "L1")), ({}, 2, ("L0", "L1", "L2"))],
+    ids=["no choice withstands a loss", "only the old line does", "only both offers do"],
+)
+def test_a_line_and_its_replacement_do_not_back_each_other_up(old, n_offers, lost):
+    offer = {"status": "candidate", "copies": 1, "replaces": "L0"}
+    case = quietly(network([0, 10], [(0, 1, old), *[(1, 0, offer)] * n_offers]))
+    assert case.outages[2:] == lost

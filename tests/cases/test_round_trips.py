@@ -90,6 +90,14 @@ def test_any_case_comes_back_the_same_and_holds_no_formula(tmp_path_factory, cas
         assert all(float(cell) <= 0 for cell in cells if cell.startswith(("=", "+", "-", "@")))
 
 
+@given(cases_with_additions())
+@settings(max_examples=10)
+def test_any_case_comes_back_from_a_workbook(tmp_path_factory, case):
+    path = tmp_path_factory.mktemp("case") / "case.xlsx"
+    save_case(case, path)
+    assert load_without_warnings(path) == case
+
+
 def test_saving_replaces_nothing_unless_asked(tmp_path):
     folder = copy_case(tmp_path)
     other = load_case("ieee6", peak_mw=40)

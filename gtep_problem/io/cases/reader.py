@@ -61,11 +61,6 @@ class _CaseReader:
 
     def _find_entries(self) -> dict[str, str]:
         book, entries = self.book, {}
-        if not book.has(*FILE_OF.values()):
-            raise InputError(
-                f"{book.path} is not a case {book.kind}: it has no {book.place('case.toml')} and none of the tables. "
-                f"Corridor tables need {book.place('buses.csv')} and {book.place('corridors.csv')}"
-            )
         for name, file in FILE_OF.items():
             try:
                 if entry := book.find(file):

@@ -35,6 +35,7 @@ class Expected:
 
     columns: Collection[str]
     meaning: Callable[[str], str] = as_keyword
+    is_footer: Callable[[list[str]], bool] | None = None  # given the cells of a last row that hold anything
 
     def likeness(self, record: Record) -> tuple[int, int, int]:
         """Largest for the header: the row that names most of the columns, then the fullest, then the first."""
@@ -58,6 +59,7 @@ class Table:
     delimiter: str  # "" for a sheet
     faults: list[str]
     short_rows: list[int]  # those that end before the last column
+    footers: dict[int, str]  # the rows at the end that were left out
 
     def decimal_mark(self, columns: Collection[str]) -> str | None:
         cells = (cell for row in self.rows.values() for column, cell in row.items() if column in columns)
@@ -71,6 +73,9 @@ def to_table(place: str, header: Record, records: Iterable[Record], expected: Ex
     header_row, headings = header
     keywords = [as_keyword(heading) for heading in headings]
     body = _body(place, keywords, (record for record in records if record[0] > header_row))
+    footers = {}
+    while body and expected.is_footer and expected.is_footer(last := [*filter(None, body[-1][1])]):
+        footers[body.pop()[0]] = " ".join(last)
     counts = Counter(keyword for keyword in keywords if keyword and keyword not in REMARK_COLUMNS)
     faults = [
         f"{place}, row {header_row}, column {column}: the column appears {count} times"
@@ -89,6 +94,7 @@ def to_table(place: str, header: Record, records: Iterable[Record], expected: Ex
         delimiter=delimiter,
         faults=faults,
         short_rows=[row for row, cells in body if delimiter and counts.keys() & keywords[len(cells) :]],
+        footers=footers,
     )
 
 

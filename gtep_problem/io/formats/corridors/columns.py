@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 
 from gtep_problem.case import MAX_COPIES, tidy
-from gtep_problem.io.formats.corridors.headings import Heading, is_unit, read_heading
+from gtep_problem.io.formats.corridors.headings import UNNEEDED_HEADINGS, Heading, is_unit, read_heading
 from gtep_problem.io.messages import quoted, some
 from gtep_problem.io.tables.cells import Percentage, Unreadable
 from gtep_problem.io.tables.numerals import parse_number
@@ -21,7 +21,7 @@ class Columns:
     def __init__(self, table: Table, patterns: dict[str, str]) -> None:
         self.table = table
         self.faults = list(table.faults)
-        self.notes: list[str] = []
+        self.notes = [f"left out of {table.place}: row {row}, {quoted(text)}" for row, text in table.footers.items()]
         self.rows = dict(table.rows)
         units = self._take_row_of_units()
         self._headings = {key: read_heading(text + units.get(key, ""), patterns) for key, text in table.columns.items()}
@@ -33,7 +33,6 @@ class Columns:
             if heading.meaning and not (heading.meaning == "ends" and has_both_ends):
                 self._adopt(key, heading)
         self._mark = table.decimal_mark({key for meaning, key in self._key_of.items() if meaning not in _NAMES})
-        self._leave_out_footers()
 
     def __contains__(self, meaning: str) -> bool:
         return meaning in self._key_of
@@ -45,12 +44,17 @@ class Columns:
         """Account for every column. `wanted` has a usual heading for each meaning."""
         absent = {meaning: usual for meaning, usual in wanted.items() if meaning not in self}
         unused = [heading.text for key, heading in self._headings.items() if key not in self._key_of.values()]
-        readings = {meaning: pattern for pattern, meaning in ambiguous.items()}
-        for text in unused:
-            if absent and (either := read_heading(text, readings).meaning):
+        lacks_only_optional = bool(absent) and absent.keys() <= set(optional)
+        for text in unused if absent else ():
+            if either := read_heading(text, ambiguous).meaning:
                 self.add_fault(
                     self.table.header_row, text, f"the heading is ambiguous: it may mean {either}; rename it"
                 )
+            elif lacks_only_optional and not read_heading(text, UNNEEDED_HEADINGS).meaning:
+                cause = (
+                    f"the heading is unknown, and may be {some([*absent.values()])}; rename it, or remove the column"
+                )
+                self.add_fault(self.table.header_row, text, cause)
         unknown = f"; the unknown headings are {some([*map(quoted, unused)])}" if unused else ""
         self.faults += [
             f"{self.table.place}, row {self.table.header_row}: the column {meaning} ({usual}) is missing{unknown}"
@@ -129,13 +133,3 @@ class Columns:
             return {}
         del self.rows[first]
         return {key: f" ({unit.strip('()[]')})" for key, unit in units.items()}
-
-    def _leave_out_footers(self) -> None:
-        for row, cells in reversed(list(self.rows.items())):
-            first = next(iter(cells.values()), "")
-            is_sentence = len(cells) == 1 and len(first.split()) > 2
-            if first and not is_sentence and first.lower().rstrip("s:") not in ("total", "sum"):
-                break
-            del self.rows[row]
-            if first:
-                self.notes.append(f"left out of {self.table.place}: row {row}, {quoted(first)}")

@@ -34,11 +34,16 @@ CORRIDOR_HEADINGS = {
     "max_new": f"n{_IJ}(?:{_MAX}|bar){_IJ}|{_MAX}{_COUNT}(?:(?:new|added|additional){_CIRCUITS}?|additions)",
 }
 # Headings that papers use for either of two things.
-AMBIGUOUS_BUS_HEADINGS = {"p|power|mw|injection": "the load (Demand) or the generation (Gmax)"}
+AMBIGUOUS_BUS_HEADINGS = {"the load (Demand) or the generation (Gmax)": "p|power|mw|injection"}
 AMBIGUOUS_CORRIDOR_HEADINGS = {
-    f"n{_IJ}|{_COUNT}(?:circuits|lines)": "the existing circuits (n0) or the most that may be added (nmax)",
-    f"{_MAX}{_COUNT}{_CIRCUITS}": "the most circuits in all, or the most that may be added (nmax)",
-    f"{_MAX}|limit": "the capacity (Pmax) or the most circuits that may be added (nmax)",
+    "the existing circuits (n0) or the most that may be added (nmax)": f"n{_IJ}|{_COUNT}(?:circuits|lines)",
+    "the most circuits in all, or the most that may be added (nmax)": f"{_MAX}{_COUNT}{_CIRCUITS}",
+    "the capacity (Pmax) or the most circuits that may be added (nmax)": f"{_MAX}|limit",
+}
+# Headings that cannot be a needed column under another name.
+UNNEEDED_HEADINGS = {
+    "unneeded": f"[rb]{_IJ}|resistance|susceptance|length|km|miles|kv|voltage|name|type|id|no|number|index|"
+    f"(?:corridor|line|branch|circuit)(?:no|id|number)?|from{_BUS}?to{_BUS}?|"
 }
 
 POWERS = ("load", "max_generation", "fixed_generation", "generation", "capacity")

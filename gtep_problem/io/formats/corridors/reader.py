@@ -28,6 +28,7 @@ from gtep_problem.io.tables.table import Expected
 # The usual limit in the literature, whose tables often leave it to the text.
 MAX_NEW_IF_UNSTATED = 5
 _BETWEEN_ENDS = re.compile(r"\s*(?:->|[-\u2010-\u2015\u2212\u2192,;/]+)\s*|\s+(?:to\s+)?")
+_FOOTER = re.compile(r"(?i)(?:totals?|sum)\W*(?:[(\[].*)?$|(?:source|note)s?:|[*\u2020]")
 _MONTH = re.compile(r"(?i)\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\b|\d+[-./]\d+[-./]\d+")
 
 
@@ -88,12 +89,17 @@ def _open(book: Book, files: tuple[str, ...], patterns: dict[str, str]) -> Colum
         if (entry := book.find(*files)) is None:
             near = "".join(f"; is it {other!r}?" for other in book.near(files[0], ()))
             raise InputError(f"{place}: the {book.entry_kind} is missing{near}")
-        table = book.table(entry, Expected(patterns, lambda text: read_heading(text, patterns).meaning))
+        table = book.table(entry, Expected(patterns, lambda text: read_heading(text, patterns).meaning, _is_footer))
         if table is None or not (columns := Columns(table, patterns)).rows:
             raise InputError(f"{place}: the table has no rows")
     except InputError as error:
         raise InputError(f"{book.path}: {error}") from None
     return columns
+
+
+def _is_footer(cells: list[str]) -> bool:
+    """A row of totals, a footnote or a sentence."""
+    return bool(_FOOTER.match(cells[0])) or (len(cells) == 1 and len(cells[0].split()) > 3)
 
 
 def _check_bus_columns(columns: Columns, fixed_generation: bool) -> str:
