@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from datetime import datetime
 
 import openpyxl
@@ -141,6 +142,14 @@ def test_a_heading_means_the_same_in_any_case_and_spacing(recase, space):
         for text in headings:
             assert read_heading(recase(text).replace(" ", space), CORRIDOR_HEADINGS).meaning == meaning, text
     assert read_heading(recase(f"Maximum{space}generation"), BUS_HEADINGS).meaning == "max_generation"
+
+
+def test_each_row_of_headings_in_the_manual_means_one_column():
+    page = (ROOT / "docs/reference/corridor-tables.md").read_text(encoding="utf-8")
+    for table, patterns in {"Buses": BUS_HEADINGS, "Corridors": CORRIDOR_HEADINGS}.items():
+        rows = re.findall(rf"^\| {table} \|.*?\|(.*?)\|", page, re.MULTILINE)
+        meanings = [{read_heading(text, patterns).meaning for text in re.findall("`(.*?)`", row)} for row in rows]
+        assert meanings == [{meaning} for meaning in patterns if meaning != "generation"]
 
 
 FAULTS = [

@@ -7,6 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
+from gtep_bench.studies.definition.instance import Instance
 from gtep_problem import InputWarning, load_case, save_case
 from gtep_problem.cases import BUILT_IN_CASES
 from tests.cases.helpers import AWKWARD_NETWORK, ROOT, copy_case, edit, load_without_warnings, write_network
@@ -122,3 +123,18 @@ def test_no_control_character_of_a_case_is_printed(gtep, tmp_path):
     assert "Note: The figures are \\x1b[2J" in gtep("validate", folder)[1]
     edit(folder / "buses.csv", "load_mw", "\x1b[2j")
     assert "column \\x1b[2j: unknown column" in gtep("validate", folder)[1]
+
+
+@pytest.mark.parametrize(
+    ("source", "label", "origin"),
+    [
+        (WORKBOOK, "case", "The case workbook case.xlsx"),
+        (WORKBOOK.with_name("case.toml"), "version3", "The case folder version3"),
+        (CORRIDORS, "corridors", "The corridor tables corridors"),
+        ("nets/town.JSON", "town", "Imported from the pandapower file town.JSON"),
+        ("pglib:case5", "pglib:case5", "Imported from PGLib-OPF's case5"),
+    ],
+)
+def test_a_study_says_where_its_case_comes_from(source, label, origin):
+    instance = Instance(str(source))
+    assert (instance.label, instance.source) == (label, origin)

@@ -7,6 +7,7 @@ from gtep_problem.io.limits import MAX_MAGNITUDE
 from gtep_problem.io.messages import quoted
 from gtep_problem.io.tables.cells import Figure, Unreadable
 
+NO_LIMIT_ADVICE = "; for no limit leave the cell empty"
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 # By decimal mark: the other mark, a space or an apostrophe may group the thousands.
 _NUMBER = {
@@ -41,7 +42,7 @@ def parse_number(cell: str, mark: str | None) -> float:
         )
     readings = _readings(text)
     if not readings:
-        advice = "; for no limit leave the cell empty" if text.lower().lstrip("+-").startswith("inf") else ""
+        advice = NO_LIMIT_ADVICE if text.lower().lstrip("+-").startswith("inf") else ""
         raise ValueError(f"{quoted(cell)} is not a number{advice}")
     used = twofold[1] if twofold else readings[0]
     value = float(re.sub("[, ']" if used == "." else "[. ']", "", text).replace(",", "."))

@@ -16,7 +16,8 @@ from gtep_problem.io.tables.text import as_keyword
 ROWS_SEARCHED_FOR_HEADER = 50
 # Columns for people to read. Any other unknown column may be a misspelt one.
 REMARK_COLUMNS = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
-_RULE = re.compile(r"[-=_:+ ]{3,}")
+# A row of nothing but these is a drawn line.
+_RULE = re.compile(r"[-=_:+` ]+")
 
 # A row that holds anything: its number, and its cells.
 Record = tuple[int, list[str]]

@@ -8,7 +8,7 @@ from gtep_problem.case import MAX_COPIES, tidy
 from gtep_problem.io.formats.corridors.headings import UNNEEDED_HEADINGS, Heading, is_unit, read_heading
 from gtep_problem.io.messages import quoted, some
 from gtep_problem.io.tables.cells import Percentage, Unreadable
-from gtep_problem.io.tables.numerals import parse_number
+from gtep_problem.io.tables.numerals import NO_LIMIT_ADVICE, parse_number
 from gtep_problem.io.tables.table import Table
 
 _DASH = re.compile(r"[-\u2010-\u2015\u2212]+")
@@ -103,7 +103,7 @@ class Columns:
             if value * scale < least:
                 raise ValueError(f"{'must be above 0' if least else 'must not be negative'}, not {value:g}")
         except ValueError as error:
-            self.refuse(row, meaning, str(error))
+            self.refuse(row, meaning, str(error).removesuffix(NO_LIMIT_ADVICE))
             return math.nan
         return value if scale == 1 else tidy(value * scale)
 
