@@ -21,12 +21,17 @@ PLACEMENTS = ("plain", "mirrored", "shuffled")
 
 _PAPER = "the text of the paper (Scientific Reports 2025, doi:10.1038/s41598-025-99875-z)"
 _RTS_GMLC = "RTS-GMLC (DOE/NREL/ALLIANCE), with wind sites, load growth and a carbon price that are our assumptions"
+_RTS_79 = "the expansion form of the IEEE Reliability Test System of 1979, with the figures of pyflow-acdc"
 _GROWN = "with load growth and candidates that are our assumptions"
 _ORIGINS = {
     "ieee6": f"a reconstruction from {_PAPER}, and not its authors' data",
     "ieee118": f"PGLib-OPF's case118_ieee, with candidates reconstructed from {_PAPER}",
     "garver6": "Garver's system (1970), in the AC form of Rider, Garcia and Romero",
-    "ieee24": "the expansion form of the IEEE Reliability Test System of 1979, with the figures of pyflow-acdc",
+    "garver6-linear": "Garver's system (1970), with linear flow",
+    "garver6-linear-fixed": "Garver's system (1970), with linear flow and fixed generation",
+    "ieee24": _RTS_79,
+    "ieee24-linear": f"{_RTS_79}, with linear flow and continuous ratings",
+    "ieee24-compensated": f"{_RTS_79}, with two reactive limits corrected and reactive sources of our own",
     "rts73": _RTS_GMLC,
     "rts73-whole": f"{_RTS_GMLC}, in whole circuits and converters",
     "rts24-wind": f"one area of {_RTS_GMLC}",

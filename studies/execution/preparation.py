@@ -141,7 +141,7 @@ def _entry(label: str, instance: Instance, problem: GTEP) -> InstanceEntry:
         load_level=instance.load_level if is_built_in else None,
         n_minus_1=instance.n_minus_1 and is_built_in,
         source=instance.source,
-        notes=list(dict.fromkeys([*case.notes, *problem.notes])),
+        notes=list(dict.fromkeys([*case.notes, *case.cautions, *problem.notes])),
         case_name=case.name,
         case_hash=case.content_hash(),
         peak_load_mw=case.peak_load_mw,

@@ -61,7 +61,7 @@ def case_results(case: Case, modes: list[str], outcomes: list[Outcome]) -> CaseR
         peak_load_mw=case.peak_load_mw,
         weights=case.weights,
         outages=case.outages,
-        notes=case.notes,
+        notes=(*case.notes, *case.cautions),
     )
 
 
