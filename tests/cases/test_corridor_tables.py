@@ -114,6 +114,11 @@ SAME = {
         "".join(f"| {line.replace(',', ' | ')} |\n" for line in changed("\n", "\n---,---\n", CORRIDORS).splitlines()),
     ),
     "a row of units": (BUSES, changed(HEADER, "From,To,n0,X,Pmax,Cost,nmax\n,,,p.u.,(MW),10^3 US$,", CORRIDORS)),
+    "numbered corridors": (
+        BUSES.replace("Gfixed", "Gmin"),
+        f"Corridor,From-To{HEADER[7:]}\n1,2-10,0,0.125,80,8.178,3\n2,1-2,2,0.4,50,40,5\n3,2-1,1,0.25,120,62.5,1\n"
+        "4,1-10,1,0.3,60,30,0\n",
+    ),
     "other units": ("Bus,Demand (GW),Gmax (pu)\n1,0.02,1.5\n2,0.1205,0\n3,0,0\n10,0.04,0.9\n", CORRIDORS),
 }
 
@@ -127,10 +132,11 @@ def test_tables_as_printed_give_the_same_case(tmp_path, form):
 USUAL = {
     "from": ["From", "From bus", "fbus", "Bus i"],
     "to": ["To", "to_bus", "tbus", "Bus j"],
-    "ends": ["From-To", "Corridor", "From/To", "i-j"],
+    "ends": ["From-To", "From/To", "i-j"],
+    "": ["X/km", "C/km", "Tm"],
     "existing": ["n0", "n_ij^0", "Existing circuits", "No. of existing lines"],
     "reactance": ["X", "Reactance (pu)", "xij %"],
-    "capacity": ["Pmax", "Max flow (MW)", "Rating", "capacity_mw", "f_ij^max"],
+    "capacity": ["Pmax", "Max flow (MW)", "Rating", "capacity_mw", "Limit (MW)", "f_ij^max"],
     "cost": ["Cost", "Investment cost (M$)", "Cost x 10^3 US$", "cij", "Cost (US$ millions)"],
     "max_new": ["nmax", "max_new", "Maximum number of new circuits"],
 }
@@ -141,15 +147,16 @@ def test_a_heading_means_the_same_in_any_case_and_spacing(recase, space):
     for meaning, headings in USUAL.items():
         for text in headings:
             assert read_heading(recase(text).replace(" ", space), CORRIDOR_HEADINGS).meaning == meaning, text
-    assert read_heading(recase(f"Maximum{space}generation"), BUS_HEADINGS).meaning == "max_generation"
+    assert read_heading(recase(f"Generation{space}(max) (MW)"), BUS_HEADINGS).meaning == "max_generation"
 
 
 def test_each_row_of_headings_in_the_manual_means_one_column():
+    generic = ("generation", "corridor")
     page = (ROOT / "docs/reference/corridor-tables.md").read_text(encoding="utf-8")
     for table, patterns in {"Buses": BUS_HEADINGS, "Corridors": CORRIDOR_HEADINGS}.items():
         rows = re.findall(rf"^\| {table} \|.*?\|(.*?)\|", page, re.MULTILINE)
         meanings = [{read_heading(text, patterns).meaning for text in re.findall("`(.*?)`", row)} for row in rows]
-        assert meanings == [{meaning} for meaning in patterns if meaning != "generation"]
+        assert [each - {"corridor"} for each in meanings] == [{each} for each in patterns if each not in generic]
 
 
 FAULTS = [
@@ -172,6 +179,7 @@ FAULTS = [
     ("buses", "Demand (MW)", "P", "row 1, column 'P': the heading is ambiguous"),
     ("buses", "Demand (MW),Gmax (MW)", "Demand,Gmax (pu)", "row 1, column 'Demand': the unit is ambiguous"),
     ("buses", "3,0,0,0", "2,0,0,0", "row 4, column 'Bus': duplicate bus '2'"),
+    ("buses", "3,0,0,0", "3" * 200 + ",0,0,0", "row 4, column 'Bus': a bus's name must be one line of at most 90"),
     ("buses", "3,0,0,0", "3,5,0,0", "row 4: island"),
     ("buses", "1,20,150", "1,20,-150", "row 2, column 'Gmax (MW)': must not be negative"),
     (
@@ -183,7 +191,7 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize(("table", "old", "new", "message"), FAULTS)
+@pytest.mark.parametrize(("table", "old", "new", "message"), FAULTS, ids=lambda text: text[:20])
 def test_a_fault_names_its_file_row_and_heading(tmp_path, table, old, new, message):
     text = changed(old, new, {"buses": BUSES, "corridors": CORRIDORS}[table])
     assert f"\n  {table}.csv, {message}" in refusal(imported, write(tmp_path, **{table: text}))

@@ -1,6 +1,7 @@
 """The zip archive that a workbook is, unpacked within limits before any library parses it."""
 
 import io
+import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -11,6 +12,7 @@ from gtep_problem.io.tables.text import OLD_OFFICE_MARK, ZIP_MARK, read_bytes
 
 _SAVE_AS = "open it in a spreadsheet program and save it as an Excel workbook (.xlsx)"
 DAMAGED = f"the workbook is damaged; if you can, {_SAVE_AS}"
+_NEEDED = re.compile(r"(?!xl/(calcChain|pivot|externalLinks)).*\.(xml|rels)")
 
 
 def unpack(path: Path) -> dict[str, bytes]:
@@ -26,16 +28,18 @@ def unpack(path: Path) -> dict[str, bytes]:
             if cause := _other_zip(members):
                 raise InputError(f"{path}: {cause}")
             parts = {
-                each.filename: _read(archive, each) for each in members if each.filename.endswith((".xml", ".rels"))
+                each.filename: _quick_to_parse(_read(archive, each))
+                for each in members
+                if _NEEDED.fullmatch(each.filename)
             }
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
         raise InputError(f"{path}: {DAMAGED}") from None
     # These are parsed whole, into many times their size. Sheets are parsed row by row, and only if they are needed.
-    n_shared = sum(len(xml) for name, xml in parts.items() if "worksheets/" not in name and "calcChain" not in name)
+    n_shared = sum(len(xml) for name, xml in parts.items() if "worksheets/" not in name)
     require_within(MAX_WORKBOOK_SHARED_BYTES, n_shared, "unpacked bytes of styles and shared text", path)
-    return {name: _without_empty_tail(xml) for name, xml in parts.items()}
+    return parts
 
 
 def pack(parts: dict[str, bytes]) -> io.BytesIO:
@@ -75,13 +79,12 @@ def _other_zip(members: list[zipfile.ZipInfo]) -> str | None:
     return None
 
 
-def _without_empty_tail(xml: bytes) -> bytes:
-    """A sheet up to its last value. Formatting may go on for a million rows, which would take a minute to parse."""
+def _quick_to_parse(xml: bytes) -> bytes:
+    """A sheet up to its last value: formatting may go on for a million rows, which would take a minute."""
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
     if not 0 <= start < end:
         return xml
-    last = max(xml.rfind(tag, start, end) for tag in (b"</v>", b"</is>", b"<f"))
-    if last < 0:
-        return xml[:start] + b"<sheetData>" + xml[end:]
-    row_end = xml.find(b"</row>", last, end)
-    return xml if row_end < 0 else xml[:row_end] + b"</row>" + xml[end:]
+    last_value = max(xml.rfind(tag, start, end) for tag in (b"</v>", b"</is>", b"<f"))
+    rows = xml[start : xml.index(b"</row>", last_value) + len(b"</row>")] if last_value > 0 else b"<sheetData>"
+    # On opening, openpyxl reads the whole of each sheet that states no dimension. Which one it states does not count.
+    return b"".join([xml[:start], b'<dimension ref="A1"/>', rows, xml[end:]])

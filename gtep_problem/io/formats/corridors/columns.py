@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from gtep_problem.case import MAX_COPIES, tidy
 from gtep_problem.io.formats.corridors.headings import UNNEEDED_HEADINGS, Heading, is_unit, read_heading
@@ -25,12 +26,15 @@ class Columns:
         self.rows = dict(table.rows)
         units = self._take_row_of_units()
         self._headings = {key: read_heading(text + units.get(key, ""), patterns) for key, text in table.columns.items()}
-        # Beside From and To, "Corridor" only numbers the rows.
-        has_both_ends = {"from", "to"} <= {heading.meaning for heading in self._headings.values()}
         self._key_of: dict[str, str] = {}
         self._scale_of: dict[str, float] = {}
+        # "Corridor" names the two ends only if nothing else does. Otherwise it numbers the rows.
+        meanings = {heading.meaning for heading in self._headings.values()}
+        ends = None if {"from", "to"} <= meanings else "ends" if "ends" in meanings else "corridor"
         for key, heading in self._headings.items():
-            if heading.meaning and not (heading.meaning == "ends" and has_both_ends):
+            if heading.meaning == ends:
+                self._adopt(key, replace(heading, meaning="ends"))
+            elif heading.meaning not in ("", "ends", "corridor"):
                 self._adopt(key, heading)
         self._mark = table.decimal_mark({key for meaning, key in self._key_of.items() if meaning not in _NAMES})
 

@@ -15,7 +15,7 @@ _BUS = "(?:bus|node)"
 # Each column's headings, in lower case and without spaces, punctuation or unit. The first pattern that fits counts.
 BUS_HEADINGS = {
     "bus": f"{_BUS}(?:no|nr|num|number|id|i|index)?|busbar|buses",
-    "load": "(?:peak|active|real)?(?:power)?(?:load|demand)s?|p?di?|pl|pload|pdemand",
+    "load": "(?:peak|active|real)?(?:power)?(?:load|demand|loaddemand)s?|p?di?|pl|pload|pdemand",
     "max_generation": f"{_MAX}(?:{_GENERATION}|p|output)|(?:{_GENERATION}|p)i?(?:{_MAX}|bar)"
     f"|(?:{_GENERATION}|generating|installed)?capacity|{_GENERATION}limit",
     "fixed_generation": f"(?:fixed|scheduled){_GENERATION}?|(?:{_GENERATION}|p)(?:fix|fixed|level|0)|dispatch",
@@ -24,12 +24,12 @@ BUS_HEADINGS = {
 CORRIDOR_HEADINGS = {
     "from": f"(?:from|f|fr|sending|start){_BUS}?|{_BUS}(?:from|i|1|a)|i|origin|sendingend",
     "to": f"(?:to|t|receiving|end){_BUS}?|{_BUS}(?:to|j|2|b)|j|destination|receivingend",
-    "ends": f"(?:corridor|line|branch|circuit)?(?:from{_BUS}?to{_BUS}?|ij)"
-    "|corridors?|line|branch|circuit|path|rightofway|terminals|buses",
+    "ends": f"(?:corridor|line|branch|circuit)?(?:from{_BUS}?to{_BUS}?|ij)|terminals|buses",
+    "corridor": "corridors?|line|branch|circuit|path|rightofway",
     "existing": f"n{_IJ}[0o]{_IJ}|{_COUNT}(?:existing|initial|installed){_CIRCUITS}?|{_CIRCUITS}existing|nexist",
     "reactance": f"x{_IJ}|(?:line|series)?reactancex?",
     "capacity": f"(?:p|f|s|flow|power){_IJ}(?:{_MAX}|bar){_IJ}|{_MAX}(?:power)?(?:flow|power|capacity)"
-    "|(?:line|thermal|flow|power)?(?:capacity|rating)|(?:thermal|flow|power)limit|cap|ratea",
+    "|(?:line|thermal|flow|power)?(?:capacity|rating)|(?:thermal|flow|power)limit|cap|ratea|(?:limit|max)(?=mw|mva)",
     "cost": f"(?:investment|inv|construction|capital|circuit|line)?costs?(?:per{_CIRCUITS})?|investment|price|c{_IJ}",
     "max_new": f"n{_IJ}(?:{_MAX}|bar){_IJ}|{_MAX}{_COUNT}(?:(?:new|added|additional){_CIRCUITS}?|additions)",
 }
@@ -51,7 +51,7 @@ _MW_IN = {"mw": 1.0, "gw": 1e3, "kw": 1e-3, "pu": BASE_MVA}
 # What one of each unit is in MW or per unit.
 _SCALES = dict.fromkeys(POWERS, _MW_IN) | {"capacity": _MW_IN | {"mva": 1.0}, "reactance": {"pu": 1.0, "%": 0.01}}
 _MONEY = r"(?:x?10e?[0-9]|x?1e[0-9]|x?1?000|thousands?|millions?|of|in|mm|[km]|us|usd|r|eur|dollars?|[$€£])+"
-_UNIT_WITHOUT_BRACKETS = rf"(?:in)?(?:[kmg]w|mva|pu|perunit|%|percent|pct|ohms?|ω|{_MONEY})"
+_UNIT = "(?:in)?(?:[kmg]w|mva|pu|perunit|%|percent|pct|ohms?|ω)"
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LONGEST_HEADING = 80
 
@@ -79,14 +79,15 @@ class Heading:
 
 
 def read_heading(text: str, patterns: dict[str, str]) -> Heading:
-    if len(text) <= _LONGEST_HEADING:
-        name, bracketed = _plain(_BRACKETS.sub("", text)).replace("/", ""), _BRACKETS.findall(text)
-        for tail in ("", _UNIT_WITHOUT_BRACKETS):
-            for meaning, pattern in patterns.items():
-                if match := re.fullmatch(f"(?:{pattern})({tail})", name):
-                    # A bracket may also repeat the name, as in "Reactance (X)".
-                    units = [unit for unit in map(_plain, bracketed) if not re.fullmatch(pattern, unit)]
-                    return Heading(text, meaning, _unit(match[1] + "".join(units)))
+    if len(text) > _LONGEST_HEADING:
+        return Heading(text, "", "")
+    # A bracket may be a part of the name, as in "Generation (max)". Otherwise it holds the unit, or the name again.
+    for words, brackets in ((text, []), (_BRACKETS.sub("", text), _BRACKETS.findall(text))):
+        name = _plain(words).replace("/km", "perkm").replace("/", "")
+        for meaning, pattern in patterns.items():
+            if match := re.fullmatch(f"(?:{pattern})({_MONEY if meaning == 'cost' else _UNIT})?", name):
+                units = [unit for unit in map(_plain, brackets) if not re.fullmatch(pattern, unit)]
+                return Heading(text, meaning, _unit("".join([match[1] or "", *units])))
     return Heading(text, "", "")
 
 
@@ -94,7 +95,7 @@ def is_unit(text: str) -> bool:
     """Whether a cell under a heading can only be its unit."""
     if len(text) > _LONGEST_HEADING or not re.search(r"[^\W\d]|[%$€£]", text):
         return False
-    return bool(_BRACKETS.fullmatch(text) or re.fullmatch(_UNIT_WITHOUT_BRACKETS, _plain(text)))
+    return bool(_BRACKETS.fullmatch(text) or re.fullmatch(f"{_UNIT}|{_MONEY}", _plain(text)))
 
 
 def _plain(text: str) -> str:

@@ -6,9 +6,8 @@ import statistics
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from gtep_problem.case import Bus, without_decimal_zero
+from gtep_problem.case import without_decimal_zero
 from gtep_problem.errors import InputError
-from gtep_problem.io.cases.schema import to_row
 from gtep_problem.io.formats.corridors.columns import Columns
 from gtep_problem.io.formats.corridors.headings import (
     AMBIGUOUS_BUS_HEADINGS,
@@ -27,6 +26,8 @@ from gtep_problem.io.tables.table import Expected
 
 # The usual limit in the literature, whose tables often leave it to the text.
 MAX_NEW_IF_UNSTATED = 5
+# Two of them must fit into the name of a line.
+_LONGEST_LABEL = 90
 _BETWEEN_ENDS = re.compile(r"\s*(?:->|[-\u2010-\u2015\u2212\u2192,;/]+)\s*|\s+(?:to\s+)?")
 _FOOTER = re.compile(r"(?i)(?:totals?|sum)\W*(?:[(\[].*)?$|(?:source|note)s?:|[*\u2020]")
 _MONTH = re.compile(r"(?i)\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\b|\d+[-./]\d+[-./]\d+")
@@ -130,11 +131,11 @@ def _check_corridor_columns(columns: Columns) -> None:
 def _buses(columns: Columns, generation: str) -> Iterator[BusRow]:
     seen = set()
     for row in columns.rows:
-        label = columns.name(row, "bus")
-        bus, causes = to_row(Bus, {"bus": label})
-        if label and (cause := causes.get("bus") or (bus.bus in seen and f"duplicate bus {bus.bus!r}")):
-            columns.refuse(row, "bus", cause)
-        label = without_decimal_zero(label)
+        label = without_decimal_zero(columns.name(row, "bus"))
+        if len(label) > _LONGEST_LABEL or not label.isprintable():
+            columns.refuse(row, "bus", f"a bus's name must be one line of at most {_LONGEST_LABEL} characters")
+        elif label and label in seen:
+            columns.refuse(row, "bus", f"duplicate bus {label!r}")
         seen.add(label)
         load_mw = columns.figure(row, "load", blank=0.0, least=-math.inf)
         yield BusRow(row, label, load_mw, columns.figure(row, generation, blank=0.0))
