@@ -20,7 +20,7 @@ from gtep_problem.case import TABLES
 from gtep_problem.io.cases.writer import save_case
 from gtep_problem.io.converting.importer import import_case
 from gtep_problem.kernel.limits import DIVERGED_PU_PER_BUS
-from gtep_problem.kernel.tables import POWER_FLOW
+from gtep_problem.limits import CONVERGENCE
 
 N_VECTORS = 20
 REPEATS = 5
@@ -67,7 +67,9 @@ def measure(case: Case) -> dict[str, float]:
     problem.compile()
     vectors = np.random.default_rng(0).random((N_VECTORS, problem.n_var))
     # A power flow that diverges takes more Newton steps, so those vectors are also timed apart.
-    solvable = vectors[problem.evaluate(vectors).constraints[:, POWER_FLOW] < DIVERGED_PU_PER_BUS * len(case.buses)]
+    solvable = vectors[
+        problem.evaluate(vectors).constraints[:, CONVERGENCE.group] < DIVERGED_PU_PER_BUS * len(case.buses)
+    ]
     with tempfile.TemporaryDirectory() as folder:
         save_case(case, folder)
         return {

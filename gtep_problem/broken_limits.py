@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtep_problem import limits
 from gtep_problem.decisions import Decisions, split_sizes
 from gtep_problem.evaluation.workspace import Workspace
-from gtep_problem.kernel.records import Table
-from gtep_problem.kernel.tables import AC_BUDGET, HVDC_BUDGET, UNIT_BUDGET
+from gtep_problem.kinds import KINDS
+from gtep_problem.limits import Limit
 from gtep_problem.network import Assets, Floats, Indices, Network
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
 
 # Less than this below zero is a solver's way of saying zero.
 _ROUNDING_PU = 1e-9
+# From the violation's units to those of a message. All others are powers.
+_SCALES = {"p.u.": 1.0, "": 0.0, "% of the budget": 100.0}
 
 
 class BrokenLimit(NamedTuple):
@@ -31,11 +34,9 @@ class BrokenLimit(NamedTuple):
 
 
 class Excesses(NamedTuple):
-    """How far a kind of limit is exceeded, in per unit: [element, period], or [element, 0] if time plays no part."""
+    """How far a limit is exceeded: [element, period], or [element, 0] if time plays no part."""
 
-    limit: str
-    elements: Sequence[str]
-    unit: str
+    limit: Limit
     excess_pu: Floats
     periods: Indices | None = None
     tolerance_pu: float = FEASIBILITY_TOLERANCE_PU
@@ -44,13 +45,21 @@ class Excesses(NamedTuple):
 def broken_limits(network: Network, excesses: list[Excesses]) -> list[BrokenLimit]:
     """Those beyond the tolerance, worst first."""
     found: dict[BrokenLimit, float] = {}
-    for limit, elements, unit, excess_pu, periods, tolerance_pu in excesses:
-        scale = {"p.u.": 1.0, "": 0.0, "% of the budget": 100.0}.get(unit, network.case.base_mva)
+    for limit, excess_pu, periods, tolerance_pu in excesses:
+        scale = _SCALES.get(limit.unit, network.case.base_mva)
+        message, names = limit.message.format(**network.options.as_keywords()), _names(network, limit.of)
         for row, column in np.argwhere(excess_pu > tolerance_pu):
             period = None if periods is None else network.case.period_labels[periods[column]]
             size_pu = float(excess_pu[row, column])
-            found[BrokenLimit(limit, elements[row], period, size_pu * scale, unit)] = size_pu if scale else np.inf
+            found[BrokenLimit(message, names[row], period, size_pu * scale, limit.unit)] = size_pu if scale else np.inf
     return sorted(found, key=lambda broken: -found[broken])
+
+
+def _names(network: Network, of: str) -> Sequence[str]:
+    if of in KINDS._fields:
+        return getattr(network, of).names
+    buses = {"buses": network.buses.names, "reference": [network.case.reference_bus]}.get(of)
+    return [of] if buses is None else [f"bus {name}" for name in buses]
 
 
 def _nearest_whole_pu(assets: Assets, size_pu: Floats) -> Floats:
@@ -60,12 +69,14 @@ def _nearest_whole_pu(assets: Assets, size_pu: Floats) -> Floats:
 
 def size_excesses(network: Network, decisions: Decisions) -> Iterator[Excesses]:
     sizes = split_sizes(network, decisions.size_pu)
-    for assets, size_pu, unit in zip(network.assets, sizes, ("MVA", "MVA", "MW", "MVA"), strict=True):
+    for of, kind, assets, size_pu in zip(KINDS._fields, KINDS, network.assets, sizes, strict=True):
         built_pu = np.where(assets.is_candidate, size_pu, 0.0)
-        yield Excesses("size above the largest allowed", assets.names, unit, (built_pu - assets.max_size_pu)[:, None])
-        yield Excesses("size below zero", assets.names, unit, -built_pu[:, None], tolerance_pu=_ROUNDING_PU)
-        off_pu = np.abs(built_pu - _nearest_whole_pu(assets, built_pu))
-        yield Excesses("size not a whole number of copies", assets.names, unit, off_pu[:, None])
+        for limit, excess_pu, tolerance_pu in (
+            (limits.LARGEST_SIZE, built_pu - assets.max_size_pu, FEASIBILITY_TOLERANCE_PU),
+            (limits.LEAST_SIZE, -built_pu, _ROUNDING_PU),
+            (limits.WHOLE_SIZE, np.abs(built_pu - _nearest_whole_pu(assets, built_pu)), FEASIBILITY_TOLERANCE_PU),
+        ):
+            yield Excesses(limit._replace(of=of, unit=kind.size_unit), excess_pu[:, None], None, tolerance_pu)
 
 
 def with_allowed_sizes(network: Network, decisions: Decisions) -> Decisions:
@@ -85,72 +96,37 @@ def with_allowed_sizes(network: Network, decisions: Decisions) -> Decisions:
 def stated_excesses(network: Network, decisions: Decisions) -> list[Excesses]:
     """The rules of operation that the encodings keep by construction, and that the kernel therefore does not check."""
     units, periods = network.units, np.arange(network.n_periods)
-    unit_size_pu, p_pu = split_sizes(network, decisions.size_pu)[1], decisions.unit_p_pu
+    unit_size_pu, p_pu = split_sizes(network, decisions.size_pu).units, decisions.unit_p_pu
     above_pu = p_pu - np.where(units.has_profile, unit_size_pu, 0.0)[:, None] * units.profile
     is_taken, is_curtailable = (units.has_profile & ~units.is_curtailable)[:, None], units.is_curtailable[:, None]
     excesses = [
-        Excesses("output off size x profile", units.names, "MW", np.abs(above_pu) * is_taken, periods),
-        Excesses(
-            "output outside 0 to size x profile",
-            units.names,
-            "MW",
-            np.maximum(above_pu, -p_pu) * is_curtailable,
-            periods,
-        ),
+        Excesses(limits.PROFILE_OUTPUT, np.abs(above_pu) * is_taken, periods),
+        Excesses(limits.CURTAILED_OUTPUT, np.maximum(above_pu, -p_pu) * is_curtailable, periods),
     ]
     if network.case.reference_voltage_pu is not None:
-        reference = [network.reference_bus]
-        off_pu = np.abs(decisions.voltage_pu[reference] - network.case.reference_voltage_pu)
-        name = f"bus {network.case.reference_bus}"
-        excesses.append(Excesses("voltage off the fixed reference", [name], "p.u.", off_pu, periods))
+        off_pu = np.abs(decisions.voltage_pu[[network.reference_bus]] - network.case.reference_voltage_pu)
+        excesses.append(Excesses(limits.REFERENCE_VOLTAGE, off_pu, periods))
     if network.options.hvdc != "full":
-        limit = f"reactive power, which HVDC mode {network.options.hvdc} rules out, off zero"
-        excesses.append(Excesses(limit, network.substations.names, "Mvar", np.abs(decisions.substation_q_pu), periods))
+        excesses.append(Excesses(limits.NO_REACTIVE_CONTROL, np.abs(decisions.substation_q_pu), periods))
     return excesses
 
 
-def batch_excesses(network: Network, workspace: Workspace, periods: Indices) -> Iterator[Excesses]:
-    """What the kernel found in the batch just solved."""
-    tables, system = workspace.tables, workspace.tables.system
-    buses, units, solved = tables.buses[workspace.bus_rows], tables.units, system["converged"]
-    bus_names = [f"bus {name}" for name in network.buses.names]
-    reference = [bus_names[network.reference_bus]]
-    is_boxed = tables.dc_lines["is_boxed"][:, None] != 0
-    anchors = tables.anchors[workspace.bus_rows]
-    lack_pu = np.maximum(np.abs(anchors["p_lack"]), np.abs(anchors["q_lack"])) * anchors["holds_angle"]
-
-    def outside(table: Table, value: str, field: str = "") -> Floats:
-        values = table[field or value]
-        return np.maximum(table[f"{value}_min"].T - values.T, values.T - table[f"{value}_max"].T).T
-
-    yield Excesses("the power flow does not converge", ["network"], "", 1 - solved, periods)
-    for limit, elements, unit, excess_pu in (
-        ("active power out of balance", reference, "MW", np.abs(system["spill_p"])),
-        ("reactive power out of balance", reference, "Mvar", np.abs(system["spill_q"])),
-        ("cut off from the reference bus and out of balance", bus_names, "MVA", lack_pu),
-        ("voltage outside its limits", bus_names, "p.u.", outside(buses, "v")),
-        ("AC line overloaded", network.ac_lines.names, "MVA", tables.ac_lines["excess"]),
-        ("DC line overloaded", network.dc_lines.names, "MW", tables.dc_lines["excess"]),
-        (
-            "DC flow outside its limits",
-            network.dc_lines.names,
-            "MW",
-            np.where(is_boxed, outside(tables.dc_lines, "p", "p_from"), 0.0),
-        ),
-        (
-            "reactive power outside its limits",
-            network.substations.names,
-            "Mvar",
-            np.where(tables.substations["is_boxed"][:, None], outside(tables.substations, "q"), 0.0),
-        ),
-        ("substation overloaded", network.substations.names, "MVA", tables.substations["excess"]),
-        ("unit overloaded", network.units.names, "MVA", units["excess"]),
-        ("active power outside its limits", network.units.names, "MW", outside(units, "p")),
-        ("reactive power outside its limits", network.units.names, "Mvar", outside(units, "q")),
-    ):
-        yield Excesses(limit, elements, unit, np.where(solved != 0, excess_pu, 0.0), periods)
+def batch_excesses(workspace: Workspace, periods: Indices) -> Iterator[Excesses]:
+    """What the kernel found in the batch just solved. Of a period that diverged, it knows only that."""
+    tables = workspace.tables
+    kept, is_solved = (
+        tables.excesses["excess"].reshape(-1, len(limits.LIMITS), len(periods)),
+        tables.system["converged"],
+    )
+    for limit in limits.LIMITS:
+        excess_pu = kept[workspace.bus_rows if limit.of == "buses" else slice(None), limit.number]
+        excess_pu = np.where((is_solved != 0) | (limit == limits.CONVERGENCE), excess_pu, 0.0)
+        if (excess_pu > 0).any():
+            yield Excesses(limit, excess_pu, periods)
 
 
-def budget_excesses(workspace: Workspace) -> Excesses:
-    shares = workspace.tables.tallies["worst"][[AC_BUDGET, UNIT_BUDGET, HVDC_BUDGET], :1]
-    return Excesses("budget exceeded", ["AC lines", "units", "HVDC"], "% of the budget", shares)
+def budget_excesses(workspace: Workspace) -> list[Excesses]:
+    worst = workspace.tables.tallies["worst"]
+    return [
+        Excesses(each, worst[[each.group], :1]) for each in (limits.AC_BUDGET, limits.UNIT_BUDGET, limits.HVDC_BUDGET)
+    ]

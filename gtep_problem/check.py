@@ -57,10 +57,10 @@ def check_plan(
     excesses = [*size_excesses(network, as_written), *stated_excesses(network, stated)]
     violation = sum(float(np.maximum(each.excess_pu, 0).sum()) for each in excesses)
     for periods in solve_batches(workspace, stated, found):
-        excesses += batch_excesses(network, workspace, periods)
+        excesses += batch_excesses(workspace, periods)
         converged &= bool(workspace.tables.system["converged"].all())
     result = workspace.result
-    broken = broken_limits(network, [*excesses, budget_excesses(workspace)])
+    broken = broken_limits(network, excesses + budget_excesses(workspace))
     cost_usd, violation = float(result[ANNUAL_COST]), violation + float(result[VIOLATION])
     completed = replace(complete_plan(network, found, cost_usd, violation, not broken), source=plan.source)
     return PlanCheck(

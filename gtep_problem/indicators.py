@@ -3,6 +3,7 @@
 import numpy as np
 
 from gtep_problem.decisions import Decisions, split_sizes
+from gtep_problem.kinds import KINDS
 from gtep_problem.network import Flags, Network
 
 
@@ -25,7 +26,7 @@ def indicators(network: Network, decisions: Decisions) -> dict[str, float]:
         "max_overvoltage_pu": max(float(voltage_pu.max() - 1), 0.0),
     }
     if (curtailable := units.is_curtailable).any():
-        size_pu = split_sizes(network, decisions.size_pu)[1][curtailable, None]
+        size_pu = split_sizes(network, decisions.size_pu).units[curtailable, None]
         unused_pu = (size_pu * units.profile[curtailable] - p_pu[curtailable]).sum(axis=0)
         figures["energy_curtailed_mwh"] = float(np.dot(network.case.weights, unused_pu) * network.case.base_mva)
     return figures
@@ -33,18 +34,22 @@ def indicators(network: Network, decisions: Decisions) -> dict[str, float]:
 
 def _is_ordinary(network: Network) -> Flags:
     """All periods but the outages that stand for no time."""
-    return (network.cost_hours > 0) | ((network.ac_lines.lost < 0) & (network.dc_lines.lost < 0))
+    return (network.cost_hours > 0) | ~network.has_outage
 
 
 def _is_reached(network: Network, decisions: Decisions) -> Flags:
     """All buses but the idle sites, whose voltage means nothing."""
-    ac_pu, unit_pu, _, station_pu = split_sizes(network, decisions.size_pu)
-    lines, is_reached = network.ac_lines, network.always_connected.copy()
+    lines, sizes, is_reached = (
+        network.ac_lines,
+        split_sizes(network, decisions.size_pu),
+        network.always_connected.copy(),
+    )
+    stands = lines.share(sizes.ac_lines) > 0
     for buses in (
-        lines.from_bus[ac_pu > 0],
-        lines.to_bus[ac_pu > 0],
-        network.units.bus[unit_pu > 0],
-        network.substations.bus[station_pu > 0],
+        lines.from_bus[stands],
+        lines.to_bus[stands],
+        network.units.bus[sizes.units > 0],
+        network.substations.bus[sizes.substations > 0],
     ):
         is_reached[buses] = True
     return is_reached
@@ -53,10 +58,10 @@ def _is_reached(network: Network, decisions: Decisions) -> Flags:
 def kinds(network: Network, decisions: Decisions) -> dict[str, str]:
     """What each built candidate is. A substation that no DC line ends at is a STATCOM."""
     sizes, lines = split_sizes(network, decisions.size_pu), network.dc_lines
-    has_line = sizes[2] > 0
+    has_line = sizes.dc_lines > 0
     converters = {*lines.from_substation[has_line], *lines.to_substation[has_line]}
     return {
-        assets.names[position]: "STATCOM" if kind == "substation" and position not in converters else kind
-        for kind, assets, size in zip(("AC line", "unit", "DC line", "substation"), network.assets, sizes, strict=True)
+        assets.names[position]: "STATCOM" if kind is KINDS.substations and position not in converters else kind.noun
+        for kind, assets, size in zip(KINDS, network.assets, sizes, strict=True)
         for position in np.flatnonzero(assets.is_candidate & (size != 0))
     }

@@ -19,7 +19,8 @@ from gtep_problem.errors import InputError
 from gtep_problem.evaluation.workspace import RESULT_COLUMNS, Workspace
 from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.io.messages import warn
-from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, INVESTMENT, NONE
+from gtep_problem.kernel.tables import CONSTRAINTS, INVESTMENT, NONE
+from gtep_problem.limits import GROUPS
 from gtep_problem.network import Floats, build_network
 from gtep_problem.options import OPTIONS, Options
 from gtep_problem.plan import Plan

@@ -8,7 +8,8 @@ from pymoo.core.problem import Problem
 
 from gtep_problem.boxed import Boxed
 from gtep_problem.errors import InputError
-from gtep_problem.kernel.tables import ANNUAL_COST, CONSTRAINTS, GENERATION, GROUPS, INVESTMENT
+from gtep_problem.kernel.tables import ANNUAL_COST, CONSTRAINTS, GENERATION, INVESTMENT
+from gtep_problem.limits import GROUPS
 from gtep_problem.network import Floats, Network
 from gtep_problem.options import choose
 

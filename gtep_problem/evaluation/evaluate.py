@@ -31,6 +31,7 @@ def evaluate_rows(tables: Tables, vectors: Table, results: Table, first: int, en
             limits.check_limits(tables, tables.batches[index])
             cost.add_operation(tables, tables.batches[index])
         if end == len(tables.batches):
+            cost.trim(tables)
             cost.conclude(tables, results[row])
     return NONE
 

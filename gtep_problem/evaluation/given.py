@@ -7,14 +7,17 @@ import numpy as np
 from gtep_problem.decisions import Decisions, split_sizes
 from gtep_problem.evaluation.workspace import Workspace
 from gtep_problem.kernel.build import build_tables
-from gtep_problem.kernel.records import fill
+from gtep_problem.kernel.records import fill, new_table
+from gtep_problem.kernel.tables import EXCESS
+from gtep_problem.limits import LIMITS
 from gtep_problem.network import Flags, Indices, Network
 
 
 def workspace_with_sizes(network: Network, decisions: Decisions, jacobian_bits: int = 64) -> Workspace:
     """Double precision by default: with P and Q fixed at every bus, the Jacobian can be close to singular."""
-    workspace = Workspace("stated", *build_tables(network, jacobian_bits))
-    workspace.tables.system["keeps_excess"] = True
+    tables, bus_rows = build_tables(network, jacobian_bits)
+    excesses = new_table(EXCESS, len(LIMITS) * max(len(network.buses), *map(len, network.assets)))
+    workspace = Workspace("stated", tables._replace(excesses=excesses), bus_rows)
     for table, size_pu in zip(workspace.elements, split_sizes(network, decisions.size_pu), strict=True):
         table["size"] = size_pu
         fill(table, "limit", size_pu)
@@ -40,6 +43,7 @@ def solve_batches(workspace: Workspace, stated: Decisions, found: Decisions) -> 
         tables.buses["v"][rows] = v_pu
         tables.buses["e"][rows], tables.buses["f"][rows] = v_pu * np.cos(angle_rad), v_pu * np.sin(angle_rad)
         tables.system["loss"] = tables.system["setpoint_shift"] = 0.0
+        tables.excesses["excess"] = 0.0
         workspace.run_batch(np.zeros(0), batch)
         workspace.read_batch(periods, found)
         yield periods

@@ -10,10 +10,13 @@ from gtep_problem.evaluation.evaluate import ENCODINGS, evaluate_rows
 from gtep_problem.kernel.handle import TablesType, directory
 from gtep_problem.kernel.jit import compiled
 from gtep_problem.kernel.records import Table, new_table
-from gtep_problem.kernel.tables import CONSTRAINTS, GROUPS, Tables
+from gtep_problem.kernel.tables import CONSTRAINTS, Tables
+from gtep_problem.kinds import PerKind
+from gtep_problem.limits import GROUPS
 from gtep_problem.network import Floats, Indices
 
 RESULT_COLUMNS = CONSTRAINTS + len(GROUPS)
+_SOURCES = ("kernel/*.py", "encodings/**/*.py", "evaluation/evaluate.py", "limits.py", "options.py")
 _MATRIX = types.float64[:, ::1]
 
 
@@ -27,13 +30,12 @@ class Workspace:
         self._directory = directory(self.tables)
         self.address = self._directory.ctypes.data
         arguments = TablesType(tables), _MATRIX, _MATRIX, types.int64, types.int64
-        self._run = compiled(evaluate_rows, *arguments, encoding=ENCODINGS[encoding])
+        self._run = compiled(evaluate_rows, _SOURCES, *arguments, encoding=ENCODINGS[encoding])
         self.result = np.empty(RESULT_COLUMNS)  # of the evaluation that `run_batch` has completed
 
     @property
-    def elements(self) -> tuple[Table, Table, Table, Table]:
-        """In the order of `Network.assets`."""
-        return self.tables.ac_lines, self.tables.units, self.tables.dc_lines, self.tables.substations
+    def elements(self) -> PerKind[Table]:
+        return PerKind(*(getattr(self.tables, kind) for kind in PerKind._fields))
 
     def evaluate_rows(self, vectors: Floats, results: Floats) -> int:
         return self._run(self.address, vectors, results, 0, self._n_batches)

@@ -9,6 +9,7 @@ from gtep_problem.kernel.lanes import WIDTH
 from gtep_problem.kernel.records import Table, new_table
 from gtep_problem.kernel.sparsity import Pattern
 from gtep_problem.kernel.tables import NONE, Tables
+from gtep_problem.limits import GROUPS
 from gtep_problem.network import AcLines, Assets, DcLines, Floats, Indices, Network
 
 # Times single precision's rounding error, this is about the share of the mismatch that each step would leave.
@@ -58,7 +59,8 @@ def build_tables(
         substations=_substations(network, row_of),
         in_use=np.zeros(sum(map(len, network.assets)), dtype=np.uint32),
         in_use_start=np.zeros(len(network.assets) + 1, dtype=np.int64),
-        tallies=new_table(rows.TALLY, len(rows.GROUPS)),
+        tallies=new_table(rows.TALLY, len(GROUPS)),
+        excesses=new_table(rows.EXCESS, 0),
         profiles=network.units.profile[network.units.has_profile].ravel(),
         genes=np.zeros(0),
         blocks=new_table(rows.BLOCK[jacobian_bits], len(pattern.block_of)),

@@ -8,18 +8,16 @@ from gtep_problem.kernel.lanes import WIDTH, lane_max, lane_sum, splat
 from gtep_problem.kernel.limits import NO_LIMIT
 from gtep_problem.kernel.records import Row, Table
 from gtep_problem.kernel.tables import (
-    AC_BUDGET,
     ANNUAL_COST,
     CONSTRAINTS,
     FEASIBLE,
     FITNESS,
     GENERATION,
-    HVDC_BUDGET,
     INVESTMENT,
-    UNIT_BUDGET,
     VIOLATION,
     Tables,
 )
+from gtep_problem.limits import AC_BUDGET, HVDC_BUDGET, UNIT_BUDGET
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
 
 # The constraint of a group without any limit: met, and finite for the sake of optimisers.
@@ -46,9 +44,17 @@ def investment_usd(elements: Table) -> float:
     return total_usd
 
 
+@inlined
+def trim(tables: Tables) -> None:
+    """Build no more than is used. That changes no flow."""
+    least_size = tables.system[0].least_size
+    _trim(tables.units, least_size)
+    _trim(tables.dc_lines, least_size)
+    _trim(tables.substations, least_size)
+
+
 @kernel
 def _trim(elements: Table, least_size: float) -> None:
-    """Build no more than is used. That changes no flow."""
     for element in elements:
         if element.is_trimmed and element.in_use:
             element.size = min(sqrt(lane_max(element.largest_use_squared)), element.max_size)
@@ -65,16 +71,13 @@ def _check_budget(tally: Row, spent_usd: float, budget_usd: float) -> None:
 
 @kernel
 def conclude(tables: Tables, result: Table) -> None:
-    """After the last batch, fill a row of results."""
+    """After the last period, fill a row of results. It serves the tables of either flow."""
     system, tallies = tables.system[0], tables.tallies
-    _trim(tables.units, system.least_size)
-    _trim(tables.dc_lines, system.least_size)
-    _trim(tables.substations, system.least_size)
     ac_usd, unit_usd = investment_usd(tables.ac_lines), investment_usd(tables.units)
     hvdc_usd = investment_usd(tables.dc_lines) + investment_usd(tables.substations)
-    _check_budget(tallies[AC_BUDGET], ac_usd, system.ac_budget_usd)
-    _check_budget(tallies[UNIT_BUDGET], unit_usd, system.unit_budget_usd)
-    _check_budget(tallies[HVDC_BUDGET], hvdc_usd, system.hvdc_budget_usd)
+    _check_budget(tallies[AC_BUDGET.group], ac_usd, system.ac_budget_usd)
+    _check_budget(tallies[UNIT_BUDGET.group], unit_usd, system.unit_budget_usd)
+    _check_budget(tallies[HVDC_BUDGET.group], hvdc_usd, system.hvdc_budget_usd)
     violation, feasible = 0.0, True
     for group in range(len(tallies)):
         total, worst = lane_sum(tallies[group].total), lane_max(tallies[group].worst)

@@ -1,9 +1,10 @@
-"""How the kernel sees `Tables`: as one pointer to a list of each table's address and length.
+"""How the kernel sees a named tuple of tables: as one pointer to a list of each table's address and length.
 
 Numba would pass a tuple of arrays as seven values for each, to every function. That doubles the time to compile, and
 on a small case it is a third of an evaluation.
 """
 
+import hashlib
 from typing import Any
 
 import numpy as np
@@ -14,18 +15,18 @@ from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, m
 from numpy.typing import NDArray
 
 from gtep_problem.kernel.records import numba_type
-from gtep_problem.kernel.tables import Tables
 
 _WORD = ir.IntType(64)
 
 
 class TablesType(types.Type):
-    def __init__(self, tables: Tables) -> None:
-        self.members = {name: numba_type(table.dtype) for name, table in zip(Tables._fields, tables, strict=True)}
-        super().__init__(name=f"Tables_{tables.blocks.itemsize}_{tables.mutuals.itemsize}")
+    def __init__(self, tables: Any) -> None:
+        self.members = {name: numba_type(table.dtype) for name, table in zip(tables._fields, tables, strict=True)}
+        layout = repr([(name, table.dtype) for name, table in tables._asdict().items()])
+        super().__init__(name=f"Tables_{hashlib.sha256(layout.encode()).hexdigest()[:8]}")
 
 
-def directory(tables: Tables) -> NDArray[np.uint64]:
+def directory(tables: Any) -> NDArray[np.uint64]:
     """The list. Pass its address to the kernel, and keep it and the tables alive meanwhile."""
     return np.array([(table.ctypes.data, len(table)) for table in tables], dtype=np.uint64)
 
@@ -51,7 +52,7 @@ class _TableTypes(AttributeTemplate):
 
 @lower_getattr_generic(TablesType)
 def _get_table(context: Any, builder: Any, tables: TablesType, pointer: Any, name: str) -> Any:
-    first = 2 * Tables._fields.index(name)
+    first = 2 * list(tables.members).index(name)
     address, length = (builder.load(builder.gep(pointer, [_WORD(first + word)])) for word in (0, 1))
     for load in (address, length):
         load.set_metadata("invariant.load", builder.module.add_metadata([]))  # so that it leaves the loops

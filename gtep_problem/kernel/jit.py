@@ -24,16 +24,18 @@ pasted: Callable[[Any], Any] = njit(inline="always")
 
 
 @cache
-def compiled(function: Any, *argument_types: Any, **modules: ModuleType) -> Callable[..., Any]:
+def compiled(
+    function: Any, sources: tuple[str, ...], *argument_types: Any, **modules: ModuleType
+) -> Callable[..., Any]:
     """The machine code of a function that Python calls, cached on disk. It checks no types: pass those named.
 
-    `modules` stand in for the function's global names.
+    `sources` are patterns for the files that it is compiled from. `modules` stand in for the function's global names.
     """
     # Numba watches only the function's own file, so the cache file's name must change with any callee too. With a file
     # for each variant, processes that compile different ones at the same time cannot overwrite each other's.
     twin = FunctionType(function.__code__, function.__globals__ | modules)
     variant = repr((argument_types, [module.__name__ for module in modules.values()]))
-    twin.__qualname__ += "_" + hashlib.sha256(_sources() + variant.encode()).hexdigest()[:12]
+    twin.__qualname__ += "_" + hashlib.sha256(_read(sources) + variant.encode()).hexdigest()[:12]
     try:
         dispatcher = njit(**_OPTIONS, nogil=True, no_cfunc_wrapper=True, cache=True)(twin)
     except RuntimeError:
@@ -44,9 +46,8 @@ def compiled(function: Any, *argument_types: Any, **modules: ModuleType) -> Call
 
 
 @cache
-def _sources() -> bytes:
+def _read(patterns: tuple[str, ...]) -> bytes:
     package = Path(__file__).parent.parent
-    patterns = ("kernel/*.py", "encodings/**/*.py", "evaluation/evaluate.py", "options.py")
     return b"".join(source.read_bytes() for pattern in patterns for source in sorted(package.glob(pattern)))
 
 

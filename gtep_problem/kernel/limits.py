@@ -1,17 +1,21 @@
-"""The operating limits (20)-(25). Each group keeps a tally. A limit that is met has a negative excess: its margin."""
+"""The equations of the operating limits under AC flow. A limit that is met has a negative excess: its margin."""
 
 import math
 
+from gtep_problem import limits
 from gtep_problem.kernel import in_use, schedule
 from gtep_problem.kernel.jit import inlined, kernel
 from gtep_problem.kernel.lanes import Lanes, absolute, if_below, maximum, mul_add, splat, sqrt
-from gtep_problem.kernel.records import Row, Table
-from gtep_problem.kernel.tables import AC_LINE, DC_LINE, POWER_FLOW, SUBSTATION, UNIT, VOLTAGE, Tables
+from gtep_problem.kernel.records import Row
+from gtep_problem.kernel.tables import Tables
+from gtep_problem.limits import Limit
 
 NO_LIMIT = -math.inf
 
 # The least that a period that diverged adds to the violation, for each bus: far more than a solved period does.
 DIVERGED_PU_PER_BUS = 100.0
+
+_N_LIMITS = len(limits.LIMITS)
 
 Tally = tuple[Lanes, Lanes]  # the sum of the excesses, and the worst
 
@@ -22,12 +26,17 @@ def _empty() -> Tally:
 
 
 @inlined
-def _add(tally: Tally, excess: Lanes) -> Tally:
+def _add(tables: Tables, tally: Tally, limit: Limit, position: int, excess: Lanes) -> Tally:
+    """Count one element's excess. The check of a plan also keeps it, so as to name it."""
+    if len(tables.excesses):
+        tables.excesses[position * _N_LIMITS + limit.number].excess = excess
     return tally[0] + maximum(excess, 0.0), maximum(excess, tally[1])
 
 
 @inlined
-def _record(group: Row, tally: Tally, counts: Lanes) -> None:
+def _record(tables: Tables, limit: Limit, tally: Tally, counts: Lanes) -> None:
+    """Add a tally to the group of this limit."""
+    group = tables.tallies[limit.group]
     group.total += tally[0] * counts
     group.worst = maximum(group.worst, if_below(0.0, counts, tally[1], NO_LIMIT))
 
@@ -46,51 +55,51 @@ def forget(tables: Tables) -> None:
 
 @kernel
 def check_limits(tables: Tables, batch: Row) -> None:
-    system, groups = tables.system[0], tables.tallies
-    solved = batch.counts * system.converged
+    solved = batch.counts * tables.system[0].converged
+    _record(tables, limits.CONVERGENCE, _convergence(tables), batch.counts)
+    _record(tables, limits.AREA_BALANCE, _balances(tables), solved)
+    _record(tables, limits.VOLTAGE, _voltages(tables), solved)
+    _record(tables, limits.AC_LINE_RATING, _ac_line_ratings(tables), solved)
+    _record(tables, limits.DC_LINE_RATING, _dc_lines(tables), solved)
+    _record(tables, limits.SUBSTATION_RATING, _substations(tables), solved)
+    _record(tables, limits.UNIT_RATING, _units(tables, batch), solved)
+
+
+@inlined
+def _convergence(tables: Tables) -> Tally:
+    system = tables.system[0]
     diverged = (1.0 - system.converged) * (DIVERGED_PU_PER_BUS * len(tables.buses)) * (1.0 + system.divergence)
-    _record(groups[POWER_FLOW], (diverged, diverged), batch.counts)
-    _record(groups[POWER_FLOW], _imbalances(tables), solved)
-    _record(groups[VOLTAGE], _voltages(tables.buses), solved)
-    _record(groups[AC_LINE], _ac_lines(tables), solved)
-    _record(groups[DC_LINE], _dc_lines(tables), solved)
-    _record(groups[SUBSTATION], _substations(tables), solved)
-    _record(groups[UNIT], _units(tables, batch), solved)
+    return _add(tables, _empty(), limits.CONVERGENCE, 0, diverged)
 
 
 @kernel
-def _imbalances(tables: Tables) -> Tally:
+def _balances(tables: Tables) -> Tally:
     """What no unit took up, in any area."""
     system = tables.system[0]
-    tally = _add(_add(_empty(), absolute(system.spill_p)), absolute(system.spill_q))
+    tally = _add(tables, _empty(), limits.ACTIVE_BALANCE, 0, absolute(system.spill_p))
+    tally = _add(tables, tally, limits.REACTIVE_BALANCE, 0, absolute(system.spill_q))
     if system.may_split or not system.shares_loss:
         for position in range(len(tables.buses)):
             if tables.buses[position].is_held:
                 anchor = tables.anchors[position]
-                tally = _add(tally, maximum(absolute(anchor.p_lack), absolute(anchor.q_lack)))
+                lack = maximum(absolute(anchor.p_lack), absolute(anchor.q_lack))
+                tally = _add(tables, tally, limits.AREA_BALANCE, position, lack)
     return tally
 
 
 @kernel
-def _voltages(buses: Table) -> Tally:
+def _voltages(tables: Tables) -> Tally:
     """(20)."""
     tally = _empty()
-    for bus in buses:
-        tally = _add(tally, _outside(bus.v, bus.v_min, bus.v_max))
+    for position in range(len(tables.buses)):
+        bus = tables.buses[position]
+        tally = _add(tables, tally, limits.VOLTAGE, position, _outside(bus.v, bus.v_min, bus.v_max))
     return tally
 
 
 @inlined
 def _outside(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
     return maximum(low - value, value - high)
-
-
-@inlined
-def _overload(system: Row, element: Row, use_squared: Lanes) -> Lanes:
-    excess = sqrt(use_squared) - element.limit
-    if system.keeps_excess:
-        element.excess = excess
-    return excess
 
 
 @inlined
@@ -101,7 +110,7 @@ def _power_squared(near: Row, far: Row, g_own: float, b_own: float, g_mutual: fl
 
 
 @kernel
-def _ac_lines(tables: Tables) -> Tally:
+def _ac_line_ratings(tables: Tables) -> Tally:
     """(21), at both ends."""
     tally = _empty()
     for position in in_use.ac_lines(tables):
@@ -109,17 +118,17 @@ def _ac_lines(tables: Tables) -> Tally:
         start, end = tables.buses[line.from_bus], tables.buses[line.to_bus]
         at_start = _power_squared(start, end, line.g_ff, line.b_ff, line.g_ft, line.b_ft)
         at_end = _power_squared(end, start, line.g_tt, line.b_tt, line.g_tf, line.b_tf)
-        excess = _overload(tables.system[0], line, line.share * line.share * maximum(at_start, at_end))
-        tally = _add(tally, if_below(0.0, line.share, excess, NO_LIMIT))
+        excess = sqrt(line.share * line.share * maximum(at_start, at_end)) - line.limit
+        tally = _add(tables, tally, limits.AC_LINE_RATING, position, if_below(0.0, line.share, excess, NO_LIMIT))
     return tally
 
 
 @inlined
-def _use(system: Row, element: Row, use_squared: Lanes) -> Lanes:
-    """The overload of an element whose size may be trimmed to its largest use."""
+def _overload(element: Row, use_squared: Lanes) -> Lanes:
+    """For an element whose size may be trimmed to its largest use."""
     # `absolute` changes nothing, but stops LLVM from making this a masked store, which is slow on AMD.
     element.largest_use_squared = absolute(maximum(use_squared, element.largest_use_squared))
-    return _overload(system, element, use_squared)
+    return sqrt(use_squared) - element.limit
 
 
 @kernel
@@ -128,9 +137,10 @@ def _dc_lines(tables: Tables) -> Tally:
     tally = _empty()
     for position in in_use.dc_lines(tables):
         line = tables.dc_lines[position]
-        tally = _add(tally, _use(tables.system[0], line, maximum(line.p_from * line.p_from, line.p_to * line.p_to)))
+        overload = _overload(line, maximum(line.p_from * line.p_from, line.p_to * line.p_to))
+        tally = _add(tables, tally, limits.DC_LINE_RATING, position, overload)
         if line.is_boxed:
-            tally = _add(tally, _outside(line.p_from, line.p_min, line.p_max))
+            tally = _add(tables, tally, limits.DC_FLOW, position, _outside(line.p_from, line.p_min, line.p_max))
     return tally
 
 
@@ -140,9 +150,11 @@ def _substations(tables: Tables) -> Tally:
     tally = _empty()
     for position in in_use.substations(tables):
         station = tables.substations[position]
-        tally = _add(tally, _use(tables.system[0], station, station.ac_p * station.ac_p + station.q * station.q))
+        overload = _overload(station, station.ac_p * station.ac_p + station.q * station.q)
+        tally = _add(tables, tally, limits.SUBSTATION_RATING, position, overload)
         if station.is_boxed:
-            tally = _add(tally, _outside(station.q, station.q_min, station.q_max))
+            off = _outside(station.q, station.q_min, station.q_max)
+            tally = _add(tables, tally, limits.SUBSTATION_Q, position, off)
     return tally
 
 
@@ -152,9 +164,10 @@ def _units(tables: Tables, batch: Row) -> Tally:
     tally = _empty()
     for position in in_use.units(tables):
         unit = tables.units[position]
-        tally = _add(tally, _use(tables.system[0], unit, unit.p * unit.p + unit.q * unit.q))
-        tally = _add(tally, _outside(unit.p, unit.p_min, unit.p_max))
-        tally = _add(tally, _outside(unit.q, unit.q_min, unit.q_max))
+        tally = _add(tables, tally, limits.UNIT_RATING, position, _overload(unit, unit.p * unit.p + unit.q * unit.q))
+        tally = _add(tables, tally, limits.UNIT_P, position, _outside(unit.p, unit.p_min, unit.p_max))
+        tally = _add(tables, tally, limits.UNIT_Q, position, _outside(unit.q, unit.q_min, unit.q_max))
         if unit.is_curtailable:
-            tally = _add(tally, _outside(unit.p, 0.0, schedule.available_p(tables, batch, unit)))
+            off = _outside(unit.p, 0.0, schedule.available_p(tables, batch, unit))
+            tally = _add(tables, tally, limits.CURTAILED_OUTPUT, position, off)
     return tally

@@ -10,20 +10,6 @@ import numpy as np
 
 from gtep_problem.kernel.records import Table, row_type
 
-# The groups of limits, in the order of pymoo's G.
-GROUPS = (
-    "power flow",
-    "voltage",
-    "AC line",
-    "unit",
-    "DC line",
-    "substation",
-    "AC budget",
-    "unit budget",
-    "HVDC budget",
-)
-POWER_FLOW, VOLTAGE, AC_LINE, UNIT, DC_LINE, SUBSTATION, AC_BUDGET, UNIT_BUDGET, HVDC_BUDGET = range(len(GROUPS))
-
 # The columns of a row of results; one constraint for each group follows. GENERATION is weighted as fuel is.
 FITNESS, ANNUAL_COST, VIOLATION, FEASIBLE, INVESTMENT, GENERATION, CONSTRAINTS = range(7)
 
@@ -46,7 +32,7 @@ SYSTEM = row_type(
     "price_spread peak_p unlimited_pu reference_v inverse_band overdrive least_q_slope least_size",
     # shares_loss: the reference bus holds its angle, and `loss` balances its area. Else it is a bus like any other.
     integers="mirrored tied substations_give_q holds_reference_v shares_loss may_split has_outages "
-    "keeps_excess balancing_unit balancing_bus n_periods n_offers reference_v_gene steps factorisations",
+    "balancing_unit balancing_bus n_periods n_offers reference_v_gene steps factorisations",
 )
 
 # level: 0 in the period of lowest load, 1 in that of the highest. counts: 0 in the lanes that pad the last batch.
@@ -85,14 +71,13 @@ _ASSET_INTEGERS = "is_candidate copies in_use is_trimmed gene "
 
 AC_LINE_ROW = _with_outages(
     "share limit",
-    lanes="excess",
     floats=_ASSET_FLOATS + "g_ff b_ff g_ft b_ft g_tf b_tf g_tt b_tt",
     integers=_ASSET_INTEGERS,
     indices="from_bus to_bus mutual_ft mutual_tf",
 )
 
 UNIT_ROW = row_type(
-    lanes="p q q_reach excess largest_use_squared",
+    lanes="p q q_reach largest_use_squared",
     floats=_ASSET_FLOATS + "limit p_min p_max q_min q_max fuel_usd fuel_usd_squared no_load_usd "
     "rated_p_min rated_p_max rated_q_min rated_q_max rated_fuel_usd_squared",
     integers=_ASSET_INTEGERS + "profile_start is_dispatched is_curtailable has_cap balances",
@@ -105,7 +90,7 @@ OFFER = row_type(floats="price first_start first_width second_start second_width
 DC_LINE_ROW = _with_outages(
     "limit resistance conductance p_min p_max",
     # The power that enters the line at each end.
-    lanes="p_from p_to excess largest_use_squared",
+    lanes="p_from p_to largest_use_squared",
     floats=_ASSET_FLOATS + "p_low p_high rated_resistance rated_p_min rated_p_max",
     integers=_ASSET_INTEGERS + "is_boxed has_cap block_ft block_tf",
     indices="from_bus to_bus from_station to_station",
@@ -114,13 +99,14 @@ DC_LINE_ROW = _with_outages(
 SUBSTATION_ROW = row_type(
     # dc_p goes into the DC lines, ac_p is drawn from the bus, q is injected into it. pushed_p: what its lines carry
     # in the direction of ac_p.
-    lanes="dc_p ac_p q q_reach excess largest_use_squared pushed_p",
+    lanes="dc_p ac_p q q_reach largest_use_squared pushed_p",
     floats=_ASSET_FLOATS + "limit efficiency q_size q_min q_max rated_q_min rated_q_max",
     integers=_ASSET_INTEGERS + "is_boxed n_lines balances",
     indices="bus",
 )
 
 TALLY = row_type(lanes="total worst")
+EXCESS = row_type(lanes="excess")
 
 # The Jacobian's rows, by bits of precision. A block is one bus's (P, Q) against another's (angle, log of the voltage).
 BLOCK = {bits: row_type(lanes="p_angle p_v q_angle q_v", bits=bits) for bits in (32, 64)}
@@ -177,6 +163,7 @@ class Tables(NamedTuple):
     in_use: Table  # see `in_use`
     in_use_start: Table
     tallies: Table  # one row a group of limits
+    excesses: Table  # empty unless a plan is checked: for each position of an element, a row for each limit
     profiles: Table
     genes: Table
     # The Jacobian and its factors; `sparsity` describes the layout.
