@@ -17,7 +17,7 @@ from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
 # Less than this below zero is a solver's way of saying zero.
 _ROUNDING_PU = 1e-9
 # From the violation's units to those of a message. All others are powers.
-_SCALES = {"p.u.": 1.0, "": 0.0, "% of the budget": 100.0}
+_SCALES = {"p.u.": 1.0, "": 0.0, "degrees": 180 / np.pi, "% of the budget": 100.0}
 
 
 class BrokenLimit(NamedTuple):
@@ -59,7 +59,7 @@ def _names(network: Network, of: str) -> Sequence[str]:
     if of in KINDS._fields:
         return getattr(network, of).names
     buses = {"buses": network.buses.names, "reference": [network.case.reference_bus]}.get(of)
-    return [of] if buses is None else [f"bus {name}" for name in buses]
+    return [of.removeprefix("budget of ")] if buses is None else [f"bus {name}" for name in buses]
 
 
 def _nearest_whole_pu(assets: Assets, size_pu: Floats) -> Floats:

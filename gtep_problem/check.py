@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gtep_problem.angles import start_angles_rad, wide_angle_notes
 from gtep_problem.broken_limits import (
     BrokenLimit,
     batch_excesses,
@@ -35,7 +36,7 @@ class PlanCheck:
     annual_cost_usd: float
     violation: float
     broken: list[BrokenLimit]  # worst first
-    notes: list[str]  # where the plan's own statements differ from what was found
+    notes: list[str]  # where the plan's own statements differ from what was found, and angles too wide to be stable
     plan: Plan  # with the cost, voltages, angles and indicators that were found
 
 
@@ -69,7 +70,7 @@ def check_plan(
         annual_cost_usd=cost_usd,
         violation=violation,
         broken=broken,
-        notes=list(_differences(plan, completed, converged)),
+        notes=[*_differences(plan, completed, converged), *(wide_angle_notes(network, found) if converged else ())],
         plan=completed,
     )
 
@@ -101,12 +102,13 @@ def _with_starting_point(network: Network, stated: Decisions) -> Decisions:
     reference_v_pu = np.where(is_stated[reference], stated.voltage_pu[reference], fixed_v_pu or 0.0)
     # A bus of another area may keep the voltage that it starts from, so that must be within its limits.
     within_pu = np.clip(reference_v_pu, network.buses.v_min_pu[:, None], network.buses.v_max_pu[:, None])
+    angle_rad = stated.angle_rad if stated.angle_rad.any() else stated.angle_rad + start_angles_rad(network)[:, None]
     start = replace(
         stated,
         voltage_pu=np.where(
             is_stated, stated.voltage_pu, np.where(network.always_connected[:, None], reference_v_pu, within_pu)
         ),
-        angle_rad=stated.angle_rad - stated.angle_rad[reference],
+        angle_rad=angle_rad - angle_rad[reference],
     )
     workspace = workspace_with_sizes(network, start)
     hold_voltages(workspace, np.asarray(is_stated.all(axis=1)))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gtep_problem.angles import angles_across_deg, is_too_wide
 from gtep_problem.decisions import Decisions, split_sizes
 from gtep_problem.kinds import KINDS
 from gtep_problem.network import Flags, Network
@@ -29,6 +30,8 @@ def indicators(network: Network, decisions: Decisions) -> dict[str, float]:
         size_pu = split_sizes(network, decisions.size_pu).units[curtailable, None]
         unused_pu = (size_pu * units.profile[curtailable] - p_pu[curtailable]).sum(axis=0)
         figures["energy_curtailed_mwh"] = float(np.dot(network.case.weights, unused_pu) * network.case.base_mva)
+    if is_too_wide(widest_deg := angles_across_deg(network, decisions).max(initial=0.0)):
+        figures["widest_angle_deg"] = float(widest_deg)
     return figures
 
 

@@ -20,7 +20,7 @@ class Limit(NamedTuple):
     number: int  # its place in `LIMITS`
     message: str
     unit: str  # in which a message gives the excess. The violation has it in per unit, radians or shares of a budget
-    of: str  # whose limit it is: `buses`, `reference`, `network`, or a kind of element
+    of: str  # whose limit it is: `buses`, `reference`, `network`, a budget, or a kind of element
     group: int  # its place in `GROUPS`, or -1 if every encoding keeps it, so that only a given plan can break it
 
 
@@ -38,6 +38,7 @@ REACTIVE_BALANCE = _declared("reactive power out of balance", "Mvar", "reference
 AREA_BALANCE = _declared("cut off from the reference bus and out of balance", "MVA", "buses", "power flow")
 VOLTAGE = _declared("voltage outside its limits", "p.u.", "buses", "voltage")
 AC_LINE_RATING = _declared("AC line overloaded", "MVA", "ac_lines", "AC line")
+ANGLE = _declared("angle across the line outside its limits", "degrees", "ac_lines", "AC line")
 DC_LINE_RATING = _declared("DC line overloaded", "MW", "dc_lines", "DC line")
 DC_FLOW = _declared("DC flow outside its limits", "MW", "dc_lines", "DC line")
 SUBSTATION_Q = _declared("reactive power outside its limits", "Mvar", "substations", "substation")
@@ -46,9 +47,9 @@ UNIT_RATING = _declared("unit overloaded", "MVA", "units", "unit")
 UNIT_P = _declared("active power outside its limits", "MW", "units", "unit")
 UNIT_Q = _declared("reactive power outside its limits", "Mvar", "units", "unit")
 CURTAILED_OUTPUT = _declared("output outside 0 to size x profile", "MW", "units", "unit")
-AC_BUDGET = _declared("budget exceeded", "% of the budget", "AC lines", "AC budget")
-UNIT_BUDGET = _declared("budget exceeded", "% of the budget", "units", "unit budget")
-HVDC_BUDGET = _declared("budget exceeded", "% of the budget", "HVDC", "HVDC budget")
+AC_BUDGET = _declared("budget exceeded", "% of the budget", "budget of AC lines", "AC budget")
+UNIT_BUDGET = _declared("budget exceeded", "% of the budget", "budget of units", "unit budget")
+HVDC_BUDGET = _declared("budget exceeded", "% of the budget", "budget of HVDC", "HVDC budget")
 
 PROFILE_OUTPUT = _declared("output off size x profile", "MW", "units")
 REFERENCE_VOLTAGE = _declared("voltage off the fixed reference", "p.u.", "reference")

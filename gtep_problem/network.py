@@ -78,6 +78,10 @@ class AcLines(Lines):
     replaces: Indices  # the existing line that is out once this candidate is built, or -1
 
     @property
+    def limits_angle(self) -> Flags:
+        return np.isfinite(self.angle_min_rad) | np.isfinite(self.angle_max_rad)
+
+    @property
     def is_replaceable(self) -> Flags:
         return np.isin(np.arange(len(self)), self.replaces)
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gtep_problem.angles import start_angles_rad
 from gtep_problem.case import Case
 from gtep_problem.check import complete_plan
 from gtep_problem.encodings.choice import choose_encoding, compact_notes
@@ -137,7 +138,9 @@ class GTEP:
             self.mirrored,
             EVALUATOR_REVISION,
         )
-        return hashlib.sha256(repr(parts).encode()).hexdigest()
+        # Runs from before the power flow started at the angles of large shifts must not be reused.
+        start = ("shifted start",) if self.encoding != "adaptive" and start_angles_rad(self._network).any() else ()
+        return hashlib.sha256(repr(parts + start).encode()).hexdigest()
 
     def __repr__(self) -> str:
         keywords = self.options.hashed() | {"encoding": self.encoding, "mirrored": self.mirrored}

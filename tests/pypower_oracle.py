@@ -56,7 +56,13 @@ def _built(plan, element):
     return _size(plan, element) / _rating(element) if element.status == "candidate" else element.copies or 1
 
 
+def _is_replaced(plan, case, line):
+    return any(each.replaces == line.name and _built(plan, each) > 0 for each in case.ac_lines)
+
+
 def _in_service(plan, case, period, line):
+    if _is_replaced(plan, case, line):
+        return 0
     is_lost = bool(case.outages) and case.outages[period] == line.name
     left = _built(plan, line) - is_lost
     return left if left > 1e-9 or not is_lost else 0
@@ -159,7 +165,7 @@ def _solve_period(plan, case, period, injections, rerun):
     standing = {line.name: _in_service(plan, case, period, line) for line in case.ac_lines}
     lines = [line for line in case.ac_lines if standing[line.name] > 0]
     for line in case.ac_lines:
-        if not standing[line.name] and _built(plan, line) > 0:
+        if not standing[line.name] and _built(plan, line) > 0 and not _is_replaced(plan, case, line):
             rerun.line_mva[line.name].append(0.0)
     for area in _areas(case, lines):
         demand = {
@@ -182,6 +188,7 @@ def _solve_period(plan, case, period, injections, rerun):
                 [(line, standing[line.name]) for line in lines if line.from_bus in demand],
                 demand,
                 held,
+                bool(case.outages and case.outages[period]),
                 rerun,
             )
 
@@ -192,7 +199,7 @@ def _note_bus(rerun, bus, v_pu, angle_deg):
     _note(rerun, f"bus {bus.bus}", max(bus.v_min_pu - v_pu, v_pu - bus.v_max_pu))
 
 
-def _solve_area(case, area, lines, demand, held_pu, rerun):
+def _solve_area(case, area, lines, demand, held_pu, has_outage, rerun):
     number = {bus.bus: position + 1 for position, bus in enumerate(area)}
     buses, branches = [], []
     for bus in area:
@@ -215,4 +222,8 @@ def _solve_area(case, area, lines, demand, held_pu, rerun):
     for (line, count), row in zip(lines, solved["branch"], strict=True):
         apparent_mva = max(np.hypot(row[PF], row[QF]), np.hypot(row[PT], row[QT]))
         rerun.line_mva[line.name].append(apparent_mva)
-        _note(rerun, line.name, (apparent_mva - count * _rating(line)) / case.base_mva)
+        start, end = (solved["bus"][number[label] - 1] for label in (line.from_bus, line.to_bus))
+        rating_mva = count * ((has_outage and line.emergency_mva) or _rating(line))
+        for at, mva in ((start, np.hypot(row[PF], row[QF])), (end, np.hypot(row[PT], row[QT]))):
+            _note(rerun, line.name, (mva - rating_mva * (at[VM] if line.limit == "current" else 1)) / case.base_mva)
+        _note(rerun, line.name, np.radians(_outside(start[VA] - end[VA], line.angle_min_deg, line.angle_max_deg, 1)))

@@ -81,7 +81,8 @@ def _start_flat(tables: Tables, batch: Row) -> None:
         bus = tables.buses[position]
         if bus.gene != NONE:
             own_v = _between(bus.v_min, bus.v_max, genes, bus.gene, batch)
-            bus.v = bus.e = if_below(0.0, tables.anchors[position].holds_v, own_v, bus.v)
+            bus.v = if_below(0.0, tables.anchors[position].holds_v, own_v, bus.v)
+            bus.e, bus.f = bus.v * bus.start_cos, bus.v * bus.start_sin
 
 
 @kernel

@@ -16,7 +16,7 @@ from gtep_problem.network import Flags, Indices, Network
 def workspace_with_sizes(network: Network, decisions: Decisions, jacobian_bits: int = 64) -> Workspace:
     """Double precision by default: with P and Q fixed at every bus, the Jacobian can be close to singular."""
     tables, bus_rows = build_tables(network, jacobian_bits)
-    excesses = new_table(EXCESS, len(LIMITS) * max(len(network.buses), *map(len, network.assets)))
+    excesses = new_table(EXCESS[True], len(LIMITS) * max(len(network.buses), *map(len, network.assets)))
     workspace = Workspace("stated", tables._replace(excesses=excesses), bus_rows)
     for table, size_pu in zip(workspace.elements, split_sizes(network, decisions.size_pu), strict=True):
         table["size"] = size_pu

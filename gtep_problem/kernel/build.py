@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gtep_problem.angles import start_angles_rad
 from gtep_problem.kernel import tables as rows
 from gtep_problem.kernel.lanes import WIDTH
 from gtep_problem.kernel.records import Table, new_table
@@ -27,7 +28,8 @@ def build_tables(
 ) -> tuple[Tables, Indices]:
     """The tables, ready for a given plan, and the row of each of the case's buses.
 
-    A dispatch `by_price` needs blocks for the DC lines, as tied ones do, and starts each batch afresh.
+    A dispatch `by_price` needs blocks for the DC lines, as tied ones do, and starts each batch afresh, at
+    its own angles.
     """
     n_buses = len(network.buses)
     couples_dc = by_price or network.options.dc_model == "tied"
@@ -39,11 +41,12 @@ def build_tables(
     mutual_of = {pair: position for position, pair in enumerate(mutuals)}
     batches = _batches(network, start_afresh=by_price)
     shares = network.load_shapes[:, batches["period"].astype(int)].swapaxes(0, 1).reshape(-1, WIDTH)
+    start_rad = np.zeros(n_buses) if by_price else start_angles_rad(network)
     tables = Tables(
         system=_system(network),
         batches=batches,
         shapes=new_table(rows.SHAPE, len(shares), share=shares),
-        buses=_buses(rows.BUS[allows_outages], network, pattern.order, mutuals),
+        buses=_buses(rows.BUS[allows_outages], network, pattern.order, mutuals, start_rad),
         anchors=new_table(rows.ANCHOR, n_buses, rank=np.arange(n_buses)),
         mutuals=new_table(
             rows.MUTUAL[allows_outages],
@@ -60,7 +63,7 @@ def build_tables(
         in_use=np.zeros(sum(map(len, network.assets)), dtype=np.uint32),
         in_use_start=np.zeros(len(network.assets) + 1, dtype=np.int64),
         tallies=new_table(rows.TALLY, len(GROUPS)),
-        excesses=new_table(rows.EXCESS, 0),
+        excesses=new_table(rows.EXCESS[False], 0),
         profiles=network.units.profile[network.units.has_profile].ravel(),
         genes=np.zeros(0),
         blocks=new_table(rows.BLOCK[jacobian_bits], len(pattern.block_of)),
@@ -93,6 +96,8 @@ def _system(network: Network) -> Table:
         shares_loss=True,
         may_split=not network.always_connected.all(),
         has_outages=network.has_outages,
+        has_angle_limits=network.ac_lines.limits_angle.any(),
+        has_replacements=network.ac_lines.is_replaceable.any(),
         n_periods=network.n_periods,
         peak_p=network.buses.peak_p_pu.sum(),
         balancing_unit=NONE,
@@ -115,6 +120,7 @@ def _batches(network: Network, start_afresh: bool) -> Table:
     level = (load - load.min()) / np.ptp(load) if np.ptp(load) else np.ones_like(load)
     columns = {"load": load[period], "level": level[period], "cost_hours": network.cost_hours[period] * counts}
     columns |= {"lost_ac_line": network.ac_lines.lost[period], "lost_dc_line": network.dc_lines.lost[period]}
+    columns["has_outage"] = network.has_outage[period]
     first_shape = np.arange(n_batches) * len(network.load_shapes)
     return new_table(rows.BATCH, n_batches, period=period, counts=counts, first_shape=first_shape, **columns)
 
@@ -127,7 +133,9 @@ def _overall_load(network: Network) -> Floats:
     return peak_pu @ network.load_shapes[network.buses.shape] / peak_pu.sum()
 
 
-def _buses(dtype: np.dtype[Any], network: Network, order: list[int], mutuals: list[tuple[int, int]]) -> Table:
+def _buses(
+    dtype: np.dtype[Any], network: Network, order: list[int], mutuals: list[tuple[int, int]], start_rad: Floats
+) -> Table:
     buses = network.buses
     row_start = np.searchsorted([i for i, _ in mutuals], np.arange(len(buses) + 1))
     return new_table(
@@ -139,6 +147,8 @@ def _buses(dtype: np.dtype[Any], network: Network, order: list[int], mutuals: li
         peak_q=buses.peak_q_pu[order],
         v_min=buses.v_min_pu[order],
         v_max=buses.v_max_pu[order],
+        start_cos=np.cos(start_rad)[order],
+        start_sin=np.sin(start_rad)[order],
         first_mutual=row_start[:-1],
         end_mutual=row_start[1:],
         shape=buses.shape[order],
@@ -181,6 +191,15 @@ def _ac_lines(dtype: np.dtype[Any], lines: AcLines, row_of: Indices, mutual_of: 
         to_bus=row_of[lines.to_bus],
         mutual_ft=[mutual_of[start, end] for start, end in _ends(lines, row_of)],
         mutual_tf=[mutual_of[end, start] for start, end in _ends(lines, row_of)],
+        angle_min=lines.angle_min_rad - lines.shift_rad,
+        angle_max=lines.angle_max_rad - lines.shift_rad,
+        cos_shift=np.cos(lines.shift_rad),
+        sin_shift=np.sin(lines.shift_rad),
+        emergency=lines.emergency_pu,
+        limits_angle=lines.limits_angle,
+        limits_current=lines.limits_current,
+        has_emergency=lines.emergency_pu != lines.rating_pu,
+        replaces=lines.replaces,
         **{f"g_{name}": term.real for name, term in terms.items()},
         **{f"b_{name}": term.imag for name, term in terms.items()},
     )

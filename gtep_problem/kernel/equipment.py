@@ -50,6 +50,8 @@ def put_lines_in_service(tables: Tables, batch: Row) -> None:
         line = tables.ac_lines[position]
         line.share = _left(line, position, batch.lost_ac_line, built_share(line), 1.0)
         line.limit = _left(line, position, batch.lost_ac_line, line.size, line.rating)
+        if line.has_emergency:
+            line.limit = if_below(0.0, batch.has_outage, line.share * line.emergency, line.limit)
     for position in in_use.dc_lines(tables):
         line, lost = tables.dc_lines[position], batch.lost_dc_line
         share = _left(line, position, lost, built_share(line), 1.0)

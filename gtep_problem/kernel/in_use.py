@@ -2,15 +2,26 @@
 
 from gtep_problem.kernel.jit import inlined, kernel, pasted
 from gtep_problem.kernel.records import Table
-from gtep_problem.kernel.tables import Tables
+from gtep_problem.kernel.tables import NONE, Tables
 
 _AC_LINES, _UNITS, _DC_LINES, _SUBSTATIONS = range(4)
 
 
 @kernel
 def list_ac_lines(tables: Tables) -> None:
-    """Call once each AC line has its `in_use` flag."""
+    """Call once each candidate has its size and its `in_use` flag."""
+    if tables.system[0].has_replacements:
+        _take_out_replaced(tables.ac_lines)
     tables.in_use_start[_UNITS] = _append(tables.ac_lines, tables.in_use, 0)
+
+
+@inlined
+def _take_out_replaced(lines: Table) -> None:
+    for line in lines:
+        line.in_use |= not line.is_candidate
+    for line in lines:
+        if line.replaces != NONE and line.size > 0.0:
+            lines[line.replaces].in_use = False
 
 
 @kernel

@@ -3,10 +3,10 @@
 import math
 
 from gtep_problem import limits
-from gtep_problem.kernel import in_use, schedule
+from gtep_problem.kernel import angles, in_use, schedule
 from gtep_problem.kernel.jit import inlined, kernel
 from gtep_problem.kernel.lanes import Lanes, absolute, if_below, maximum, mul_add, splat, sqrt
-from gtep_problem.kernel.records import Row
+from gtep_problem.kernel.records import Row, has_field
 from gtep_problem.kernel.tables import Tables
 from gtep_problem.limits import Limit
 
@@ -28,7 +28,7 @@ def _empty() -> Tally:
 @inlined
 def _add(tables: Tables, tally: Tally, limit: Limit, position: int, excess: Lanes) -> Tally:
     """Count one element's excess. The check of a plan also keeps it, so as to name it."""
-    if len(tables.excesses):
+    if has_field(tables.excesses, "is_kept"):
         tables.excesses[position * _N_LIMITS + limit.number].excess = excess
     return tally[0] + maximum(excess, 0.0), maximum(excess, tally[1])
 
@@ -60,6 +60,8 @@ def check_limits(tables: Tables, batch: Row) -> None:
     _record(tables, limits.AREA_BALANCE, _balances(tables), solved)
     _record(tables, limits.VOLTAGE, _voltages(tables), solved)
     _record(tables, limits.AC_LINE_RATING, _ac_line_ratings(tables), solved)
+    if tables.system[0].has_angle_limits:
+        _record(tables, limits.ANGLE, _angles(tables), solved)
     _record(tables, limits.DC_LINE_RATING, _dc_lines(tables), solved)
     _record(tables, limits.SUBSTATION_RATING, _substations(tables), solved)
     _record(tables, limits.UNIT_RATING, _units(tables, batch), solved)
@@ -118,8 +120,24 @@ def _ac_line_ratings(tables: Tables) -> Tally:
         start, end = tables.buses[line.from_bus], tables.buses[line.to_bus]
         at_start = _power_squared(start, end, line.g_ff, line.b_ff, line.g_ft, line.b_ft)
         at_end = _power_squared(end, start, line.g_tt, line.b_tt, line.g_tf, line.b_tf)
-        excess = sqrt(line.share * line.share * maximum(at_start, at_end)) - line.limit
+        if line.limits_current:
+            excess = line.share * sqrt(at_start) - line.limit * start.v
+            excess = maximum(excess, line.share * sqrt(at_end) - line.limit * end.v)
+        else:
+            excess = sqrt(line.share * line.share * maximum(at_start, at_end)) - line.limit
         tally = _add(tables, tally, limits.AC_LINE_RATING, position, if_below(0.0, line.share, excess, NO_LIMIT))
+    return tally
+
+
+@kernel
+def _angles(tables: Tables) -> Tally:
+    tally = _empty()
+    for position in in_use.ac_lines(tables):
+        line = tables.ac_lines[position]
+        if line.limits_angle:
+            angle = angles.beyond_shift_rad(line, tables.buses[line.from_bus], tables.buses[line.to_bus])
+            excess = if_below(0.0, line.share, _outside(angle, line.angle_min, line.angle_max), NO_LIMIT)
+            tally = _add(tables, tally, limits.ANGLE, position, excess)
     return tally
 
 

@@ -20,7 +20,7 @@ _REUSE_RATE = 0.03
 
 @kernel
 def start_flat(tables: Tables, keep: Lanes, v: Lanes) -> None:
-    """Put the periods where `keep` is 0 at voltage `v` and angle 0."""
+    """Put the periods where `keep` is 0 at voltage `v`, and at angle 0 or where large shifts put each bus."""
     system = tables.system[0]
     if not any_positive(1.0 - keep):
         return
@@ -28,8 +28,8 @@ def start_flat(tables: Tables, keep: Lanes, v: Lanes) -> None:
     system.setpoint_shift = if_below(0.0, keep, system.setpoint_shift, 0.0)
     for bus in tables.buses:
         bus.v = if_below(0.0, keep, bus.v, v)
-        bus.e = if_below(0.0, keep, bus.e, v)
-        bus.f = if_below(0.0, keep, bus.f, 0.0)
+        bus.e = if_below(0.0, keep, bus.e, v * bus.start_cos)
+        bus.f = if_below(0.0, keep, bus.f, v * bus.start_sin)
         bus.q_share_guess = if_below(0.0, keep, bus.q_share_guess, 0.0)
 
 

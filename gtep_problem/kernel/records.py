@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numba import from_dtype, types
-from numba.extending import models, register_model
+from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
 from gtep_problem.kernel.lanes import WIDTH, LanesType
@@ -43,6 +43,13 @@ def new_table(dtype: np.dtype[Any], n_rows: int, **columns: Any) -> Table:
 def fill(table: Table, field: str, values: Any) -> None:
     """Set a column. One value for each row goes to all its lanes."""
     table[field].T[...] = np.transpose(values)
+
+
+@intrinsic(prefer_literal=True)
+def has_field(typingctx: Any, table: Any, field: Any) -> Any:
+    """In the kernel: whether a table's rows have this field. It is a constant, which costs nothing."""
+    is_there = field.literal_value in table.dtype.fields
+    return types.boolean(table, field), lambda context, *_: context.get_constant(types.boolean, is_there)
 
 
 def _field_type(dtype: np.dtype[Any]) -> Any:

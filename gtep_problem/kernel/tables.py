@@ -32,12 +32,13 @@ SYSTEM = row_type(
     "price_spread peak_p unlimited_pu reference_v inverse_band overdrive least_q_slope least_size",
     # shares_loss: the reference bus holds its angle, and `loss` balances its area. Else it is a bus like any other.
     integers="mirrored tied substations_give_q holds_reference_v shares_loss may_split has_outages "
+    "has_angle_limits has_replacements "
     "balancing_unit balancing_bus n_periods n_offers reference_v_gene steps factorisations",
 )
 
 # level: 0 in the period of lowest load, 1 in that of the highest. counts: 0 in the lanes that pad the last batch.
 BATCH = row_type(
-    lanes="period load level cost_hours fuel_counts counts lost_ac_line lost_dc_line", indices="first_shape"
+    lanes="period load level cost_hours fuel_counts counts has_outage lost_ac_line lost_dc_line", indices="first_shape"
 )
 
 # A load shape's values in one batch.
@@ -49,7 +50,7 @@ BUS = _with_outages(
     # v is the magnitude and e + jf the phasor. sent: the terms of (16), (17) that involve another bus.
     # q_share: where, from -1 to 1, the bus stands in its reactive range of q_fixed +- q_reach.
     lanes="e f v p_given q_given p_sent q_sent p_fixed q_fixed q_reach v_set q_share q_share_guess q_share_slope",
-    floats="shunt_g shunt_b peak_p peak_q v_min v_max v_set_low v_set_high",
+    floats="shunt_g shunt_b peak_p peak_q v_min v_max v_set_low v_set_high start_cos start_sin",
     # is_held: in some period its `ANCHOR` row holds something. is_live: the encoding may build and dispatch here.
     integers="has_droop is_held is_live is_pinned has_unit gene",
     indices="first_mutual end_mutual shape",
@@ -71,8 +72,10 @@ _ASSET_INTEGERS = "is_candidate copies in_use is_trimmed gene "
 
 AC_LINE_ROW = _with_outages(
     "share limit",
-    floats=_ASSET_FLOATS + "g_ff b_ff g_ft b_ft g_tf b_tf g_tt b_tt",
-    integers=_ASSET_INTEGERS,
+    floats=_ASSET_FLOATS + "g_ff b_ff g_ft b_ft g_tf b_tf g_tt b_tt "
+    # The limits on the angle are less the shift. `emergency` is the whole rating in a period with an outage.
+    "angle_min angle_max cos_shift sin_shift emergency",
+    integers=_ASSET_INTEGERS + "limits_angle limits_current has_emergency replaces",
     indices="from_bus to_bus mutual_ft mutual_tf",
 )
 
@@ -106,7 +109,8 @@ SUBSTATION_ROW = row_type(
 )
 
 TALLY = row_type(lanes="total worst")
-EXCESS = row_type(lanes="excess")
+# Only the check of a plan keeps excesses. The mark is in the type, so that the encodings' code has no test for it.
+EXCESS = {True: row_type(lanes="excess", integers="is_kept"), False: row_type(lanes="excess")}
 
 # The Jacobian's rows, by bits of precision. A block is one bus's (P, Q) against another's (angle, log of the voltage).
 BLOCK = {bits: row_type(lanes="p_angle p_v q_angle q_v", bits=bits) for bits in (32, 64)}
@@ -132,10 +136,10 @@ MARKET = row_type(
 NODE = row_type(lanes="price angle turned demand v_squared holds_angle")
 # One for each AC line. Its flow is capacity x loading, and its loss capacity x loss_factor x loading^2 + other_loss.
 CORRIDOR = row_type(
-    lanes="capacity loading other_loss most_loading slack_ahead slack_back price_ahead price_back "
+    lanes="capacity loading other_loss most_ahead most_back slack_ahead slack_back price_ahead price_back "
     "d_loading d_slack_ahead d_slack_back d_price_ahead d_price_back",
     floats="scale loading_per_rad loss_factor stress_factor idle_loading",
-    integers="is_limited",
+    integers="is_limited watches_angle",
     indices="from_bus to_bus block_ft block_tf",
 )
 # An amount of low + width x share, for a share between 0 and 1. Each unit of it gives `gain` to `bus`, and a bid of a

@@ -1,6 +1,8 @@
 """The AC lines in the dispatch. Each power flow corrects their flows, losses and limits."""
 
-from gtep_problem.kernel import in_use
+from math import inf
+
+from gtep_problem.kernel import angles, in_use
 from gtep_problem.kernel.jit import inlined, kernel
 from gtep_problem.kernel.lanes import Lanes, absolute, if_below, maximum, minimum, splat, sqrt
 from gtep_problem.kernel.records import Row
@@ -12,18 +14,42 @@ _MAX_GIVE_TAKEN_BACK = 0.05
 # Until a power flow tells, reactive power is taken to leave this share of a line.
 _FIRST_ACTIVE_SHARE = 0.95
 _LEAST_ACTIVE_SHARE = 0.1
+# Stands in for a limit that a line lacks, in per unit or as a multiple of another rating.
+_UNRATED_LOADING = 1e3
 
 
 @kernel
 def start(tables: Tables, gap: float) -> None:
-    most = _FIRST_ACTIVE_SHARE * tables.market[0].usable_share
+    share = _FIRST_ACTIVE_SHARE * tables.market[0].usable_share
     for position in in_use.ac_lines(tables):
-        corridor = tables.corridors[position]
-        corridor.capacity = corridor.scale * tables.ac_lines[position].share
-        corridor.loading, corridor.other_loss, corridor.most_loading = corridor.idle_loading, 0.0, most
-        corridor.slack_ahead = max(most - corridor.idle_loading, 0.5)
-        corridor.slack_back = max(most + corridor.idle_loading, 0.5)
+        line, corridor = tables.ac_lines[position], tables.corridors[position]
+        corridor.capacity = corridor.scale * line.share
+        corridor.loading, corridor.other_loss = corridor.idle_loading, 0.0
+        corridor.most_ahead = corridor.most_back = share * _rated_loading(line, corridor)
+        if corridor.watches_angle:
+            ahead, back = _room_within_angles(line, corridor, splat(0.0))
+            corridor.most_ahead = minimum(ahead - (1.0 - share) * absolute(ahead), corridor.most_ahead)
+            corridor.most_back = minimum(back - (1.0 - share) * absolute(back), corridor.most_back)
+        corridor.slack_ahead = maximum(corridor.most_ahead - corridor.idle_loading, 0.5)
+        corridor.slack_back = maximum(corridor.most_back + corridor.idle_loading, 0.5)
         corridor.price_ahead, corridor.price_back = gap / corridor.slack_ahead, gap / corridor.slack_back
+
+
+@inlined
+def _rated_loading(line: Row, corridor: Row) -> Lanes:
+    """The loading that the line's rating allows in each period."""
+    if not line.has_emergency and line.rating < inf:
+        return splat(1.0)
+    return if_below(0.0, corridor.capacity, minimum(line.limit / corridor.capacity, _UNRATED_LOADING), 1.0)
+
+
+@inlined
+def _room_within_angles(line: Row, corridor: Row, angle_rad: Lanes) -> tuple[Lanes, Lanes]:
+    """How much more loading, ahead and back, would take the line from this angle to a limit."""
+    per_rad = abs(corridor.loading_per_rad)
+    wider = minimum((line.angle_max - angle_rad) * per_rad, _UNRATED_LOADING)
+    narrower = minimum((angle_rad - line.angle_min) * per_rad, _UNRATED_LOADING)
+    return (wider, narrower) if corridor.loading_per_rad > 0.0 else (narrower, wider)
 
 
 @inlined
@@ -45,9 +71,10 @@ def linearise(tables: Tables, target: Lanes) -> None:
         slope = nodes[start].price * at_start + nodes[end].price * at_end + stress * loading
         bend = stress + corridor.loss_factor * maximum(nodes[start].price + nodes[end].price, 0.0)
         if corridor.is_limited:
-            most = corridor.most_loading
-            ahead, by_ahead = _respond(loading - most, corridor.slack_ahead, corridor.price_ahead, target)
-            back, by_back = _respond(-loading - most, corridor.slack_back, corridor.price_back, target)
+            ahead, by_ahead = _respond(
+                loading - corridor.most_ahead, corridor.slack_ahead, corridor.price_ahead, target
+            )
+            back, by_back = _respond(-loading - corridor.most_back, corridor.slack_back, corridor.price_back, target)
             slope += corridor.price_ahead + ahead - corridor.price_back - back
             bend += by_ahead + by_back
             corridor.d_price_ahead, corridor.d_slack_ahead = ahead, by_ahead  # for `find_steps`
@@ -83,11 +110,11 @@ def find_steps(tables: Tables) -> tuple[Lanes, Lanes]:
         if corridor.is_limited:
             d_ahead = corridor.d_price_ahead = corridor.d_price_ahead + corridor.d_slack_ahead * more
             d_back = corridor.d_price_back = corridor.d_price_back - corridor.d_slack_back * more
-            loading, most = corridor.loading + more, corridor.most_loading
+            loading, ahead, back = corridor.loading + more, corridor.most_ahead, corridor.most_back
             corridor.d_slack_ahead = (
-                most - loading + _COMPLIANCE * (corridor.price_ahead + d_ahead) - corridor.slack_ahead
+                ahead - loading + _COMPLIANCE * (corridor.price_ahead + d_ahead) - corridor.slack_ahead
             )
-            corridor.d_slack_back = most + loading + _COMPLIANCE * (corridor.price_back + d_back) - corridor.slack_back
+            corridor.d_slack_back = back + loading + _COMPLIANCE * (corridor.price_back + d_back) - corridor.slack_back
             fall = _largest_fall(
                 corridor.slack_ahead, corridor.d_slack_ahead, corridor.slack_back, corridor.d_slack_back
             )
@@ -127,7 +154,7 @@ def _entering(near: Row, far: Row, g_own: float, b_own: float, g_far: float, b_f
 
 @kernel
 def correct(tables: Tables) -> Lanes:
-    """Take over the power flow's result where it converged. Returns the worst overload, as a share of the rating."""
+    """Take over the power flow's result where it converged. Positive where some line is beyond a limit."""
     solved, usable, worst = tables.system[0].converged, tables.market[0].usable_share, splat(0.0)
     for position in in_use.ac_lines(tables):
         line, corridor = tables.ac_lines[position], tables.corridors[position]
@@ -139,17 +166,27 @@ def correct(tables: Tables) -> Lanes:
         corridor.loading = if_below(0.0, is_known, loading, corridor.loading)
         corridor.other_loss = is_known * (p_start + p_end - corridor.loss_factor * loading * loading)
         if corridor.is_limited:
-            headroom = minimum(_headroom(p_start, q_start, usable), _headroom(p_end, q_end, usable))
+            rated = _rated_loading(line, corridor)
+            at_start, at_end = (rated * start.v, rated * end.v) if line.limits_current else (rated, rated)
+            headroom = minimum(_headroom(p_start, q_start, usable * at_start), _headroom(p_end, q_end, usable * at_end))
             give = minimum(_COMPLIANCE * (corridor.price_ahead + corridor.price_back), _MAX_GIVE_TAKEN_BACK)
-            most = maximum(absolute(loading) + headroom - give, _LEAST_ACTIVE_SHARE)
-            corridor.most_loading = if_below(0.0, is_known, most, corridor.most_loading)
-            used = maximum(p_start * p_start + q_start * q_start, p_end * p_end + q_end * q_end)
-            worst = maximum(if_below(0.0, is_known, used, 0.0), worst)
-    return sqrt(worst) - 1.0
+            ahead = back = maximum(absolute(loading) + headroom - give, _LEAST_ACTIVE_SHARE)
+            beyond = p_start * p_start + q_start * q_start - at_start * at_start
+            beyond = maximum(p_end * p_end + q_end * q_end - at_end * at_end, beyond)
+            if corridor.watches_angle:
+                more, less = _room_within_angles(line, corridor, angles.beyond_shift_rad(line, start, end))
+                more, less = more * start.v * end.v, less * start.v * end.v
+                margin = (1.0 - usable) * absolute(loading) + give
+                ahead, back = minimum(loading + more - margin, ahead), minimum(less - loading - margin, back)
+                beyond = maximum(-minimum(more, less), beyond)
+            corridor.most_ahead = if_below(0.0, is_known, ahead, corridor.most_ahead)
+            corridor.most_back = if_below(0.0, is_known, back, corridor.most_back)
+            worst = maximum(if_below(0.0, is_known, beyond, 0.0), worst)
+    return worst
 
 
 @inlined
-def _headroom(p: Lanes, q: Lanes, usable: float) -> Lanes:
+def _headroom(p: Lanes, q: Lanes, usable: Lanes) -> Lanes:
     return sqrt(maximum(usable * usable - q * q, 0.0)) - absolute(p)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gtep_problem.angles import start_angles_rad
 from gtep_problem.encodings.scales import prices_usd_per_pu_h, unlimited_pu
 from gtep_problem.kernel import tables as rows
 from gtep_problem.kernel.records import Table, new_table
@@ -14,6 +15,8 @@ _LEAST_SHORTAGE_PRICE, _SHORTAGE_MARKUP = 200.0, 10.0
 _HOPELESS_SHARE = 0.25
 # A line that is all resistance still needs an angle to carry power in the linear network.
 _LEAST_REACTANCE_SHARE = 0.1
+# The rating keeps a line within an angle of this many times the linear network's, also at low voltages.
+_ANGLE_MARGIN = 1.5
 
 
 def with_market(network: Network, tables: Tables) -> Tables:
@@ -39,12 +42,18 @@ def with_market(network: Network, tables: Tables) -> Tables:
 
 def _corridors(network: Network, tables: Tables) -> Table:
     lines, kernel_lines = network.ac_lines, tables.ac_lines
-    shift_rad = np.radians([line.shift_deg for line in network.case.ac_lines])
-    impedance_pu = -np.exp(1j * shift_rad) / lines.admittance_pu[:, 1]
+    # The linear network would take a whole turn around a loop, as of 330 and 30 degrees, for a shift.
+    start_rad = start_angles_rad(network)
+    turns = np.round((lines.shift_rad - start_rad[lines.from_bus] + start_rad[lines.to_bus]) / (2 * np.pi))
+    shift_rad = lines.shift_rad - 2 * np.pi * turns
+    impedance_pu = -np.exp(1j * lines.shift_rad) / lines.admittance_pu[:, 1]
     least_pu = _LEAST_REACTANCE_SHARE * np.abs(impedance_pu)
     x_pu = np.where(np.abs(impedance_pu.imag) < least_pu, least_pu, impedance_pu.imag)
-    is_limited = np.isfinite(lines.rating_pu)
-    scale_pu = np.where(is_limited, lines.rating_pu, 1.0)
+    least_rating_pu = np.minimum(lines.rating_pu, lines.emergency_pu)
+    scale_pu = np.where(np.isfinite(least_rating_pu), least_rating_pu, 1.0)
+    rated_rad = np.maximum(lines.rating_pu, lines.emergency_pu) * np.abs(impedance_pu)
+    allowed_rad = np.minimum(lines.angle_max_rad - lines.shift_rad, lines.shift_rad - lines.angle_min_rad)
+    watches_angle = allowed_rad < _ANGLE_MARGIN * rated_rad
     return new_table(
         rows.CORRIDOR,
         len(lines),
@@ -53,7 +62,8 @@ def _corridors(network: Network, tables: Tables) -> Table:
         loss_factor=np.maximum(impedance_pu.real, 0.0) * scale_pu,
         stress_factor=np.abs(x_pu) * scale_pu,
         idle_loading=-shift_rad / (x_pu * scale_pu),
-        is_limited=is_limited,
+        is_limited=np.isfinite(least_rating_pu) | watches_angle,
+        watches_angle=watches_angle,
         from_bus=kernel_lines["from_bus"],
         to_bus=kernel_lines["to_bus"],
         block_ft=tables.mutuals["block"][kernel_lines["mutual_ft"]],
