@@ -53,6 +53,7 @@ class InstanceInfo:
     copy_sizes: dict[str, float] = field(default_factory=dict)
     has_whole_equipment: bool = False
     best_known_is_proven: bool = False
+    has_linear_flow: bool = False
 
 
 @dataclass(frozen=True)

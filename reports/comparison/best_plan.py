@@ -8,7 +8,7 @@ import pandas as pd
 
 from gtep_bench.reports.comparison.instance_tables import table_name
 from gtep_bench.reports.rendering.table import Table
-from gtep_bench.reports.rendering.wording import three_digits
+from gtep_bench.reports.rendering.wording import size_unit, three_digits
 from gtep_bench.reports.statistics.analysis import Comparison
 
 _COSTS = {
@@ -42,8 +42,14 @@ def best_plan(comparison: Comparison, plan: Mapping[str, Any]) -> BestPlan:
     if run["feasible"]:
         indicators = plan.get("indicators") or {}
         facts["Annual cost (ATC)"] = comparison.unit.text(run["annual_cost_usd"])
-        facts |= {name: comparison.unit.text(indicators[key]) for key, name in _COSTS.items() if key in indicators}
-        facts |= {name: form.format(indicators[key]) for key, (name, form) in _MEASURES.items() if key in indicators}
+        if indicators.get("atoc_usd") == 0:
+            facts["Annual cost (ATC)"] += ", all of it investment"
+        else:
+            facts |= {name: comparison.unit.text(indicators[key]) for key, name in _COSTS.items() if key in indicators}
+        if not comparison.instance.has_linear_flow:
+            facts |= {
+                name: text.format(indicators[key]) for key, (name, text) in _MEASURES.items() if key in indicators
+            }
     else:
         facts["Violation"] = three_digits(run["violation"])
     return BestPlan(bool(run["feasible"]), facts, *_what_is_built(comparison, plan))
@@ -55,7 +61,7 @@ def _what_is_built(comparison: Comparison, plan: Mapping[str, Any]) -> tuple[Tab
     if not rows:
         return None, None
     built = pd.DataFrame(rows, columns=["Element", "Kind", "Size"]).sort_values("Kind", kind="stable")
-    built["Unit"] = ["MW" if kind == "DC line" else "MVA" for kind in built["Kind"]]
+    built["Unit"] = [size_unit(kind, comparison.instance.has_linear_flow) for kind in built["Kind"]]
     one_copy = built["Element"].map(comparison.instance.copy_sizes).astype(float)
     built["Copies"], built["One copy"] = (built["Size"] / one_copy).round(), one_copy
     kinds_built = built.groupby(["Kind", "Unit"])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gtep_bench.reports.comparison.setting import once_each
-from gtep_bench.reports.rendering.wording import abridged, counted, listed
+from gtep_bench.reports.rendering.wording import abridged, counted, listed, wide_angle_caveats
 from gtep_bench.reports.results import STOPPED_EARLY
 from gtep_bench.reports.statistics.analysis import Analysis, Comparison
 from gtep_bench.reports.statistics.bias import UNMOVED
@@ -18,7 +18,12 @@ _COST_TOLERANCE = 1e-5
 def caveats(analysis: Analysis) -> list[str]:
     per_instance = once_each(
         {
-            each.instance.label: [*_about_repeats(each, analysis), *_about_costs(each), *_about_design(each, analysis)]
+            each.instance.label: [
+                *_about_repeats(each, analysis),
+                *_about_costs(each),
+                *_about_plan(each, analysis),
+                *_about_design(each, analysis),
+            ]
             for each in analysis.comparisons
         }
     )
@@ -71,6 +76,11 @@ def _about_costs(comparison: Comparison) -> Iterator[str]:
         yield "A run costs less than the lower bound, so one of the two is wrong. Do not publish these results."
     elif instance.best_known_usd is not None and lowest_usd < instance.best_known_usd:
         yield "A run costs less than the best known plan. Check its plan independently before you publish it."
+
+
+def _about_plan(comparison: Comparison, analysis: Analysis) -> Iterator[str]:
+    plan = analysis.results.best_plans.get(comparison.instance.label, {})
+    return wide_angle_caveats("The best plan found", plan.get("indicators") or {})
 
 
 def _about_design(comparison: Comparison, analysis: Analysis) -> Iterator[str]:

@@ -11,8 +11,10 @@ from gtep_bench.reports.planning.results import CaseResults, Element, Outcome
 
 
 def standing(case: CaseResults, outcome: Outcome) -> list[Element]:
-    """What exists or is built."""
-    return [each for each in case.elements if each.exists or each.name in outcome.best.plan["kinds"]]
+    """What is built, and what exists and has not been replaced."""
+    built = outcome.best.plan["kinds"]
+    replaced = {each.replaces for each in case.elements if each.name in built}
+    return [each for each in case.elements if (each.exists or each.name in built) and each.name not in replaced]
 
 
 def areas(case: CaseResults, outcome: Outcome) -> list[list[str]]:

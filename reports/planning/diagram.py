@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from gtep_bench.reports.planning.areas import areas, standing
 from gtep_bench.reports.planning.labels import Labels
 from gtep_bench.reports.planning.layout import bus_positions, moved_outside
-from gtep_bench.reports.planning.results import MODE_NAMES, CaseResults, Element, Outcome
+from gtep_bench.reports.planning.results import CaseResults, Element, Outcome
 from gtep_bench.reports.planning.sheet import WIDTH_IN, new_sheet
 from gtep_bench.reports.rendering.style import INK, MUTED, PALETTE, figure_style
 from gtep_bench.reports.rendering.wording import abridged, counted, three_digits
@@ -102,11 +102,13 @@ class _Diagram:
         self.font_size, self.weight = (8.0, 1.0) if self.is_detailed else (6.0, 0.55)
         # Labels are written last, by rank: once all that they must keep off is drawn.
         self.waiting: list[tuple[_Rank, str, Vector, dict[str, Any]]] = []
-        self._make_sheet(f"{case.name} at {outcome.load}, {MODE_NAMES[outcome.hvdc]}, by {algorithm}")
+        mode = f" {case.mode_name(outcome.hvdc)}," * case.has_hvdc
+        self._make_sheet(f"{case.name} at {outcome.load},{mode} by {algorithm}")
 
     def _make_sheet(self, title: str) -> None:
         note = "The places of the buses follow from the topology, not from a map. "
-        note += "Sizes are in MVA; DC lines in MW." if self.has_sizes else "The table of elements gives the sizes."
+        note += f"Sizes are in {self.case.size_units}." if self.has_sizes else "The table of elements gives the sizes."
+        note += " The power flow is linear." * self.case.has_linear_flow
         corners, margin = np.array(list(self.places.values())), np.array((0.85, 0.6) if self.is_detailed else (1.5, 1))
         low, high = corners.min(axis=0) - margin, corners.max(axis=0) + margin
         height_in = 0.6 + WIDTH_IN * np.clip((high - low)[1] / (high - low)[0], 0.3, 1.1)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from gtep_bench.reports.planning.crossing import bracket, crossing, winner
 from gtep_bench.reports.planning.results import (
     ACCURACY,
-    MODE_NAMES,
     NO_HVDC,
     CaseResults,
     LengthSweep,
@@ -14,7 +13,8 @@ from gtep_bench.reports.planning.results import (
     PlanningResults,
 )
 from gtep_bench.reports.planning.verdict import Verdict, accuracy, change_pct, proven_saving_pct, verdict
-from gtep_bench.reports.rendering.wording import counted, listed, percent, three_digits
+from gtep_bench.reports.rendering.wording import counted, listed, percent, three_digits, wide_angle_caveats
+from gtep_problem.money import usd
 
 _CLAUSES = {
     Verdict.NEEDED: "only with HVDC was a feasible plan found",
@@ -34,7 +34,7 @@ _FAR_FROM_BOUND_PCT = 5.0
 
 def hvdc_finding(case: CaseResults, is_stochastic: bool) -> str:
     if case.elements and not case.has_hvdc:
-        costs = [f"{each.cost_usd:,.0f} $/year at {each.load}" for each in case.widest()]
+        costs = [f"{usd(each.cost_usd)} $/year at {each.load}" for each in case.widest()]
         return f"{case.name} has no HVDC. " + (f"ATC is {listed(costs)}." if costs else "No feasible plan was found.")
     widest = (each for each in case.at_list_prices if each.hvdc == case.modes[-1] != NO_HVDC)
     clauses = [f"at {each.load} {_clause(case, each, is_stochastic)}" for each in widest]
@@ -89,8 +89,8 @@ def length_finding(sweep: LengthSweep) -> str:
 def accuracy_note() -> str:
     return (
         f"A saving below {ACCURACY:.2%} of ATC is within the solver's accuracy: that is the gap to the lower bound at "
-        "which the reference solver calls a plan optimal. Short of a proof, its plans are local optima, and may be "
-        "further off. The margin widens if a cheaper plan without HVDC is known, or if a time limit ended its search. "
+        "which the reference solver calls a plan optimal. Short of a proof, its plans may be further off. "
+        "The margin widens if a cheaper plan without HVDC is known, or if a time limit ended its search. "
         "A saving is proven only if the plan with HVDC costs less than the lower bound on all plans without."
     )
 
@@ -136,11 +136,15 @@ def caveats(results: PlanningResults) -> Iterator[str]:
                 f"two of them describes {results.algorithm}, not the worth of HVDC."
             )
         yield from _solver_caveats(case)
+        for each in (each for each in case.outcomes if each.best.feasible):
+            prices = f", at {each.price_factor:g} times the price" * (each.price_factor != 1)
+            name = f"The plan for {case.name} at {each.load} ({case.mode_name(each.hvdc)}{prices})"
+            yield from wide_angle_caveats(name, each.best.plan.get("indicators", {}))
         if results.is_stochastic and any(sweep.trials for sweep in case.length_sweeps):
             yield f"The lengths at which DC overtakes AC on {case.name} rest on best runs, with no test against noise."
         for each in (each for each in case.at_list_prices if not each.best.feasible):
             reasons = f" At the closest point: {'; '.join(each.binding)}." if each.binding else ""
-            yield f"No feasible plan was found for {case.name} at {each.load} ({MODE_NAMES[each.hvdc]}).{reasons}"
+            yield f"No feasible plan was found for {case.name} at {each.load} ({case.mode_name(each.hvdc)}).{reasons}"
 
 
 def _solver_caveats(case: CaseResults) -> Iterator[str]:

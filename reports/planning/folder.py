@@ -17,6 +17,7 @@ from gtep_bench.reports.rendering.escape import for_file_name
 from gtep_bench.reports.rendering.output import OutputFolder
 from gtep_bench.reports.rendering.page import Picture, render_page, write_figure, write_table
 from gtep_bench.reports.rendering.table import csv_text
+from gtep_bench.reports.rendering.wording import LINEAR_FLOW
 
 # The page holds many figures, so its copies are smaller than the files.
 _PAGE_DOTS_PER_INCH = 120
@@ -55,6 +56,7 @@ def _section(output: OutputFolder, results: PlanningResults, case: CaseResults) 
     }
     return {
         "case": case,
+        "notes": [LINEAR_FLOW] * case.has_linear_flow + [*case.notes],
         "finding": hvdc_finding(case, results.is_stochastic),
         "length_findings": [length_finding(sweep) for sweep in case.length_sweeps],
         "sweep_findings": list(sweep_findings(case, results.is_stochastic)),
@@ -71,8 +73,9 @@ def _pictures(output: OutputFolder, case: CaseResults, algorithm: str) -> dict[s
     if any(sweep.trials for sweep in case.length_sweeps):
         drawn["lengths"] = length_figure
     if case.widest():
-        drawn |= {"economics": economics_figure, "operation": operation_figure}
-        drawn |= {"dispatch": dispatch_figure, "voltage": voltage_figure}
+        drawn |= {"economics": economics_figure} if case.has_operating_cost else {}
+        drawn |= {"operation": operation_figure, "dispatch": dispatch_figure}
+        drawn |= {} if case.has_linear_flow else {"voltage": voltage_figure}
     if len(case.buses) <= MOST_BUSES:
         places = network_places(case)
         for each in case.widest():

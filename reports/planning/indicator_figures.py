@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from gtep_bench.reports.planning.indicators import Indicator, economic_indicators, operating_indicators
-from gtep_bench.reports.planning.results import MODE_NAMES, NO_HVDC, CaseResults, Outcome
+from gtep_bench.reports.planning.results import NO_HVDC, CaseResults, Outcome
 from gtep_bench.reports.planning.sheet import MODE_COLOURS, label_positions, new_sheet
-from gtep_bench.reports.planning.tables import total_built
+from gtep_bench.reports.planning.tables import hvdc_groups, total_built
 from gtep_bench.reports.planning.verdict import change_pct
 from gtep_bench.reports.rendering.style import INK, MUTED, figure_style
 
@@ -28,11 +28,13 @@ def operation_figure(case: CaseResults, algorithm: str) -> Figure:
 
 @figure_style()
 def _bars_figure(case: CaseResults, title: str, indicators: Sequence[Indicator]) -> Figure:
-    note = "RPC: reactive power control. A missing bar is zero, or has no feasible plan."
+    note = (
+        "RPC: reactive power control. " * (not case.has_linear_flow) + "A missing bar is zero, or has no feasible plan."
+    )
     figure, panels = new_sheet(title, f"{note} {_WHISKERS * case.has_repeats}", len(indicators), 2, row_in=1.75)
     for axes, indicator in zip(panels, indicators, strict=True):
         _draw_bars(axes, case, indicator)
-    keys = [Patch(color=MODE_COLOURS[mode], label=MODE_NAMES[mode]) for mode in case.modes]
+    keys = [Patch(color=MODE_COLOURS[mode], label=case.mode_name(mode)) for mode in case.modes]
     figure.legend(handles=keys, loc="outside right center", fontsize=8, handlelength=1)
     return figure
 
@@ -68,10 +70,7 @@ def sweep_figure(case: CaseResults, algorithm: str) -> Figure:
         factors = [each.price_factor for each in sweep]
         _draw_savings(saving, case, sweep)
         saving.set_title(f"{load}: ATC saved against no HVDC", fontsize=9)
-        for label, kinds, style in (
-            ("DC lines (MW)", ["DC line"], "o-"),
-            ("Substations (MVA)", ["substation", "STATCOM"], "s--"),
-        ):
+        for (label, kinds), style in zip(hvdc_groups(case).items(), ("o-", "s--"), strict=True):
             sizes.plot(factors, [total_built(each, *kinds) for each in sweep], style, markersize=4, label=label)
         sizes.set_title(f"{load}: HVDC built", fontsize=9)
         sizes.set_ylim(min(-0.05 * sizes.get_ylim()[1], -0.01), max(sizes.get_ylim()[1], 0.2))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from gtep_bench.reports.planning.results import CaseResults
+from gtep_bench.reports.rendering.table import NumberFormat
 from gtep_bench.reports.rendering.wording import CostUnit
 
 
@@ -14,7 +15,7 @@ class Indicator(NamedTuple):
     meaning: str
     unit: str
     per_unit: float  # a stored value is divided by this
-    number_format: str
+    number_format: NumberFormat
 
     @property
     def heading(self) -> str:
@@ -23,7 +24,7 @@ class Indicator(NamedTuple):
 
 def cost_indicator(case: CaseResults, key: str = "annual_cost_usd", name: str = "ATC", meaning: str = "") -> Indicator:
     unit = CostUnit.for_costs(pd.Series([each.cost_usd for each in case.outcomes], dtype=float))
-    return Indicator(key, name, meaning, unit.name, unit.usd, f"z{unit.number_format}")
+    return Indicator(key, name, meaning, unit.name, unit.usd, unit.part_text)
 
 
 def economic_indicators(case: CaseResults) -> list[Indicator]:
@@ -37,9 +38,9 @@ def economic_indicators(case: CaseResults) -> list[Indicator]:
 
 
 def operating_indicators(case: CaseResults) -> list[Indicator]:
-    """Those of the paper's Fig. 5, and curtailment where the case allows it."""
+    """Those of the paper's Fig. 5, and curtailment where the case allows it. Linear flow has no losses or voltages."""
     curtailed = Indicator("energy_curtailed_mwh", "EC", "energy curtailed", "MWh/year", 1.0, "z,.1f")
-    return [
+    indicators = [
         cost_indicator(case, "atoc_usd", "ATOC", "operation of all units"),
         Indicator("energy_loss_mwh", "EL", "energy loss", "MWh/year", 1.0, "z,.1f"),
         *([curtailed] if any(each.curtailable_profile for each in case.elements) else []),
@@ -47,3 +48,4 @@ def operating_indicators(case: CaseResults) -> list[Indicator]:
         Indicator("max_voltage_drop_pu", "MVD", "largest drop below 1 p.u.", "p.u.", 1.0, ".4f"),
         Indicator("max_overvoltage_pu", "MOV", "largest rise above 1 p.u.", "p.u.", 1.0, ".4f"),
     ]
+    return [each for each in indicators if not (case.has_linear_flow and each.name in ("EL", "MVD", "MOV"))]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from gtep_bench.reports.planning.areas import areas
-from gtep_bench.reports.planning.results import MODE_NAMES, CaseResults, Outcome
+from gtep_bench.reports.planning.results import CaseResults, Outcome
 from gtep_bench.reports.planning.sheet import MODE_COLOURS, label_positions, new_sheet
 from gtep_bench.reports.rendering.style import INK, MUTED, PALETTE, figure_style
 from gtep_bench.reports.rendering.wording import abridged
@@ -69,7 +69,7 @@ def time_axis(case: CaseResults) -> tuple[list[int], Floats, bool]:
 @figure_style()
 def dispatch_figure(case: CaseResults, algorithm: str) -> Figure:
     outcomes, (periods, edges, is_year) = case.widest(), time_axis(case)
-    note = "Output above the load is lost in lines, converters and shunts."
+    note = f"Output above the load is lost in {'lines, ' * (not case.has_linear_flow)}converters and shunts."
     note += " The periods are in falling order of load, each as wide as its weight." * is_year
     note += " Periods of weight 0 are left out." * (len(periods) < len(case.weights))
     title, row_in = f"Dispatch of {case.name}, planned by {algorithm}", 1.7 if len(outcomes) > 1 else 2.6
@@ -89,7 +89,7 @@ def dispatch_figure(case: CaseResults, algorithm: str) -> Figure:
             hatched: dict[str, Any] = {"fill": True, "facecolor": "none", "edgecolor": MUTED, "hatch": "/////", "lw": 0}
             keys["Curtailed"] = axes.stairs(above + unused_mw, edges, baseline=above, **hatched)
         keys["Load"] = axes.stairs(load_mw, edges, baseline=None, color=INK, linewidth=1.1)
-        axes.set_title(f"{outcome.load}, {MODE_NAMES[outcome.hvdc]}", fontsize=9)
+        axes.set_title(f"{outcome.load}, {case.mode_name(outcome.hvdc)}", fontsize=9)
         axes.set(ylabel="MW", xlim=edges[[0, -1]])
         if is_year:
             # The peak hour is narrower than the axis's own line.
@@ -139,7 +139,7 @@ def voltage_figure(case: CaseResults, algorithm: str) -> Figure:
         label_positions(axes, [bus.name for bus in case.buses], characters=60)
     panels[-1].set_xlabel("Bus")
     order = [mode for mode in case.modes if mode in keys]
-    figure.legend([keys[mode] for mode in order], [MODE_NAMES[mode] for mode in order], loc="outside right center")
+    figure.legend([keys[mode] for mode in order], [case.mode_name(mode) for mode in order], loc="outside right center")
     return figure
 
 

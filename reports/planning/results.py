@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from gtep_bench.reports.rendering.wording import size_unit
+
 NO_HVDC = "none"
-MODE_NAMES = {NO_HVDC: "No HVDC", "no-rpc": "HVDC, no RPC", "full": "HVDC with RPC"}
+_MODE_NAMES = {NO_HVDC: "No HVDC", "no-rpc": "HVDC, no RPC", "full": "HVDC with RPC"}
 HVDC_KINDS = ("DC line", "substation", "STATCOM")
 # As a share of the cost. The reference solver calls a plan optimal that is this close to the bound.
 ACCURACY = 1e-4
@@ -30,6 +32,7 @@ class Element:
     profile: str | None = None
     rating: float | None = None  # of one copy, if it has copies
     copies: int | None = None
+    replaces: str | None = None  # the existing line that is gone once this one is built
     curtailable_profile: Sequence[float] = ()  # the profile's values, if the unit may give less
 
     def size_text(self, size: float, number: Callable[[float], str]) -> str:
@@ -149,6 +152,21 @@ class CaseResults:
     source: str = ""  # where the case comes from
     notes: Sequence[str] = ()
     length_sweeps: Sequence[LengthSweep] = ()
+    has_linear_flow: bool = False
+
+    def mode_name(self, mode: str) -> str:
+        return "With HVDC" if self.has_linear_flow and mode == "full" else _MODE_NAMES[mode]
+
+    def size_unit(self, kind: str) -> str:
+        return size_unit(kind, self.has_linear_flow)
+
+    @property
+    def size_units(self) -> str:
+        return "MW" if self.has_linear_flow else "MVA; DC lines in MW"
+
+    @property
+    def has_operating_cost(self) -> bool:
+        return any(value for each in self.outcomes for value in each.values("atoc_usd"))
 
     @property
     def contingencies(self) -> list[int]:

@@ -11,14 +11,13 @@ from gtep_bench.reports.planning.areas import areas
 from gtep_bench.reports.planning.crossing import winner
 from gtep_bench.reports.planning.findings import bound_gap_pct, gap_pct, rounded_down
 from gtep_bench.reports.planning.indicators import Indicator, cost_indicator, economic_indicators, operating_indicators
-from gtep_bench.reports.planning.results import MODE_NAMES, NO_HVDC, CaseResults, Element, Outcome, PlanningResults
+from gtep_bench.reports.planning.results import NO_HVDC, CaseResults, Element, Outcome, PlanningResults
 from gtep_bench.reports.planning.verdict import change_pct, largest_saving_pct, proven_saving_pct, verdict
 from gtep_bench.reports.rendering.escape import for_file_name
 from gtep_bench.reports.rendering.table import NumberFormat, Table
-from gtep_bench.reports.rendering.wording import abridged, percent, three_digits
+from gtep_bench.reports.rendering.wording import abridged, listed, percent, three_digits
 
 _KINDS = ("unit", "AC line", "DC line", "substation", "STATCOM")
-_COLUMNS = "A column is a load and an HVDC mode: none, no-rpc (no reactive power control) or full."
 
 
 def file_stem(case: CaseResults, subject: str) -> str:
@@ -28,7 +27,7 @@ def file_stem(case: CaseResults, subject: str) -> str:
 def modes_table(case: CaseResults, is_stochastic: bool) -> Table:
     rows = []
     for each in case.at_list_prices:
-        row = _names(each) | _comparison(case, each, is_stochastic)
+        row = _names(case, each) | _comparison(case, each, is_stochastic)
         baseline = case.find(each.load, NO_HVDC)
         if baseline and baseline.best_known_usd and each.best_known_usd:
             known_pct = 100 * (each.best_known_usd / baseline.best_known_usd - 1)
@@ -50,7 +49,7 @@ def bounds_table(case: CaseResults) -> Table | None:
     bound = f"Lower bound ({cost.unit})"
     for each in case.at_list_prices:
         bound_usd = math.nan if each.lower_bound_usd is None else each.lower_bound_usd
-        row = _names(each) | {bound: "none is feasible" if bound_usd == math.inf else bound_usd / cost.per_unit}
+        row = _names(case, each) | {bound: "none is feasible" if bound_usd == math.inf else bound_usd / cost.per_unit}
         row["Gap (%)"] = bound_gap_pct(each)
         if each.hvdc != NO_HVDC:
             row["Saving at least (%)"] = proven_saving_pct(case, each)
@@ -69,20 +68,21 @@ def bounds_table(case: CaseResults) -> Table | None:
 
 def lengths_table(case: CaseResults) -> Table | None:
     cost, rows = cost_indicator(case), []
+    built = {kind: f"{kind} built ({case.size_unit(f'{kind} line')})" for kind in ("AC", "DC")}
     in_km = any(sweep.length_km for sweep in case.length_sweeps)
     for sweep in case.length_sweeps:
         for trial in sweep.trials:
             row: dict[str, Any] = {"Corridor of": sweep.dc_line, "Length factor": trial.factor}
             if in_km:
                 row["Length (km)"] = trial.factor * (sweep.length_km or math.nan)
-            for kind, unit, option in (("AC", "MVA", trial.ac), ("DC", "MW", trial.dc)):
+            for kind, option in (("AC", trial.ac), ("DC", trial.dc)):
                 is_feasible = option.cost_usd < math.inf
                 row[f"ATC with {kind}"] = option.cost_usd / cost.per_unit if is_feasible else "infeasible"
-                row[f"{kind} built ({unit})"] = option.size if is_feasible else math.nan
+                row[built[kind]] = option.size if is_feasible else math.nan
             row["DC saves"] = trial.dc_saves_usd / cost.per_unit if math.isfinite(trial.dc_saves_usd) else math.nan
             rows.append(row | {"Cheaper": winner(trial) or "neither"})
     formats: dict[str, NumberFormat] = dict.fromkeys(["ATC with AC", "ATC with DC", "DC saves"], cost.number_format)
-    formats |= {"Length (km)": ",.0f", "AC built (MVA)": three_digits, "DC built (MW)": three_digits}
+    formats |= {"Length (km)": ",.0f"} | dict.fromkeys(built.values(), three_digits)
     note = f"Costs are in {cost.unit}. The factor multiplies the corridor's length in the case."
     if farms := [farm for sweep in case.length_sweeps for farm in sweep.farms]:
         note += f" ATC leaves out the investment in the corridor's farm ({', '.join(farms)}), which is taken as built."
@@ -100,7 +100,7 @@ def areas_table(case: CaseResults) -> Table | None:
             units = [each.name for each in case.elements if each.name in plan["unit_mw"] and each.buses[0] in inside]
             load_mwh = sum(bus.load_mwh for bus in case.buses if bus.name in inside)
             rows.append(
-                _names(outcome)
+                _names(case, outcome)
                 | {"Area of bus": abridged(area[0], 40), "Buses": len(area)}
                 | {"Generation (GWh/year)": sum(np.dot(case.weights, plan["unit_mw"][name]) for name in units) / 1e3}
                 | {"Load (GWh/year)": load_mwh * plan["peak_load_mw"] / (case.peak_load_mw or 1.0) / 1e3}
@@ -113,7 +113,12 @@ def areas_table(case: CaseResults) -> Table | None:
 
 def sweep_table(case: CaseResults, is_stochastic: bool) -> Table | None:
     rows = [
-        {"Load": load, "Price factor": each.price_factor, **_hvdc_built(each), **_comparison(case, each, is_stochastic)}
+        {
+            "Load": load,
+            "Price factor": each.price_factor,
+            **_hvdc_built(case, each),
+            **_comparison(case, each, is_stochastic),
+        }
         for load, sweep in case.sweeps().items()
         for each in sweep
     ]
@@ -121,13 +126,17 @@ def sweep_table(case: CaseResults, is_stochastic: bool) -> Table | None:
     return _comparison_table(case, "prices", f"{case.name} at other prices of HVDC", rows, note) if rows else None
 
 
-def _names(outcome: Outcome) -> dict[str, Any]:
-    return {"Load": outcome.load, "Mode": MODE_NAMES[outcome.hvdc]}
+def _names(case: CaseResults, outcome: Outcome) -> dict[str, Any]:
+    return {"Load": outcome.load, "Mode": case.mode_name(outcome.hvdc)}
 
 
-def _hvdc_built(outcome: Outcome) -> dict[str, float]:
-    kinds = {"DC lines (MW)": ["DC line"], "Substations (MVA)": ["substation", "STATCOM"]}
-    return {heading: total_built(outcome, *each) for heading, each in kinds.items()}
+def hvdc_groups(case: CaseResults) -> dict[str, list[str]]:
+    """The kinds that are added up under each heading."""
+    return {"DC lines (MW)": ["DC line"], f"Substations ({case.size_unit('substation')})": ["substation", "STATCOM"]}
+
+
+def _hvdc_built(case: CaseResults, outcome: Outcome) -> dict[str, float]:
+    return {heading: total_built(outcome, *kinds) for heading, kinds in hvdc_groups(case).items()}
 
 
 def total_built(outcome: Outcome, *kinds: str) -> float:
@@ -148,18 +157,18 @@ def _comparison_table(case: CaseResults, subject: str, title: str, rows: list[di
     cost, frame = cost_indicator(case), pd.DataFrame(rows)
     formats: dict[str, NumberFormat] = {heading: percent for heading in frame if heading.endswith("(%)")}
     formats |= dict.fromkeys([cost.heading, "Worst run"], cost.number_format)
-    formats |= dict.fromkeys(["DC lines (MW)", "Substations (MVA)"], three_digits)
+    formats |= dict.fromkeys(hvdc_groups(case), three_digits)
     return Table(file_stem(case, subject), title, frame, formats, note)
 
 
 def totals_table(case: CaseResults) -> Table:
     rows = []
-    for kind in _KINDS:
-        row: dict[str, Any] = {"Kind": f"{kind}s ({'MW' if kind == 'DC line' else 'MVA'})"}
+    for kind in (kind for kind in _KINDS if kind != "STATCOM" or not case.has_linear_flow):
+        row: dict[str, Any] = {"Kind": f"{kind}s ({case.size_unit(kind)})"}
         for each in case.at_list_prices:
             row[_column(each)] = total_built(each, kind) if each.best.feasible else "infeasible"
         rows.append(row)
-    note = f"{_COLUMNS} A STATCOM is a substation without a DC line."
+    note = _columns_note(case) + " A STATCOM is a substation without a DC line." * (not case.has_linear_flow)
     return Table(file_stem(case, "totals"), f"What is built on {case.name}", pd.DataFrame(rows), _sizes(case), note)
 
 
@@ -173,7 +182,7 @@ def elements_table(case: CaseResults) -> Table | None:
             sizes = {_column(each): _size(element, each) for each in feasible}
             kind = f"{element.profile} unit" if element.profile else " or ".join(kinds)
             rows.append({"Element": element.name, "Kind": kind, "At": "\N{EN DASH}".join(element.buses), **sizes})
-    title, note = f"The size of each element built on {case.name}", f"In MVA; DC lines in MW. {_COLUMNS}"
+    title, note = f"The size of each element built on {case.name}", f"In {case.size_units}. {_columns_note(case)}"
     if any(each.copies and not each.exists for each in case.elements):
         note += " Whole equipment shows as copies times the rating of one."
     return Table(file_stem(case, "elements"), title, pd.DataFrame(rows), _sizes(case), note) if rows else None
@@ -186,6 +195,11 @@ def _size(element: Element, outcome: Outcome) -> float | str:
 
 def _column(outcome: Outcome) -> str:
     return f"{outcome.load} {outcome.hvdc}"
+
+
+def _columns_note(case: CaseResults) -> str:
+    modes = [f"{mode} (no reactive power control)" if mode == "no-rpc" else mode for mode in case.modes]
+    return f"A column is a load and an HVDC mode: {listed(modes, 'or')}."
 
 
 def _sizes(case: CaseResults) -> dict[str, NumberFormat]:
@@ -202,7 +216,7 @@ def operation_table(case: CaseResults) -> Table:
 
 def _indicator_table(case: CaseResults, subject: str, title: str, indicators: Sequence[Indicator]) -> Table:
     rows = [
-        _names(outcome) | {each.heading: outcome.value(each.key) / each.per_unit for each in indicators}
+        _names(case, outcome) | {each.heading: outcome.value(each.key) / each.per_unit for each in indicators}
         for outcome in case.at_list_prices
     ]
     formats = {each.heading: each.number_format for each in indicators}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from gtep_bench.reports.rendering.wording import size_unit
 from gtep_problem import Case, Plan
 from gtep_problem.best_known import best_known
 from gtep_problem.case import AcLine, Element, Substation, Unit
@@ -41,14 +42,16 @@ def _built(plan: Plan, case: Case) -> Iterator[tuple[str, str]]:
         text = f"{round(size / rating)} x {rating:g}" if rating else f"{size:.{'0f' if size >= 1000 else '4g'}}"
         by_kind[kind].append(f"{name} {text}")
     for kind, sizes in by_kind.items():
-        yield f"{kind}s ({'MW' if kind == 'DC line' else 'MVA'})", some(sizes, _MOST_NAMES)
+        yield f"{kind}s ({size_unit(kind, plan.flow == 'linear')})", some(sizes, _MOST_NAMES)
     if not by_kind:
         yield "built", "nothing"
 
 
 def _structure(plan: Plan, case: Case) -> Iterator[tuple[str, str]]:
+    replaced = {line.replaces for line in case.ac_lines if line.name in plan.kinds}
+
     def stands(row: Element) -> bool:
-        return row.status == "existing" or row.name in plan.kinds
+        return (row.status == "existing" or row.name in plan.kinds) and row.name not in replaced
 
     in_use = {bus.bus for bus in case.buses if bus.load_mw}
     in_use |= {row.bus for rows in (case.units, case.substations) for row in rows if stands(row)}

@@ -9,6 +9,7 @@ from gtep_bench.reports.planning.results import Bus, CaseResults, Element, Lengt
 from gtep_bench.studies.planning.study import LengthRuns, PlanningStudy, PointRuns
 from gtep_problem import Case, InputError
 from gtep_problem.best_known import best_known
+from gtep_problem.kinds import KINDS
 from gtep_problem.options import OPTIONS
 from gtep_problem.reference.verdict import Verdict
 
@@ -24,7 +25,7 @@ def planning_results(study: PlanningStudy, command: str) -> PlanningResults:
         if any(each.runs and each.point.price_factor == 1 for each in stored):
             outcomes = [_outcome(each) for each in stored if each.runs]
             sweeps = [_length_sweep(each, scope.widest.load) for each in lengths]
-            results = case_results(stored[0].point.case, scope.modes, outcomes)
+            results = case_results(scope.points[0].case, scope.modes, outcomes, scope.points[0].options.flow)
             cases.append(replace(results, source=scope.loads[0].source, length_sweeps=sweeps))
     if not cases:
         raise InputError(f"{study.folder.path} holds nothing that was solved with these settings")
@@ -39,7 +40,7 @@ def planning_results(study: PlanningStudy, command: str) -> PlanningResults:
     )
 
 
-def case_results(case: Case, modes: list[str], outcomes: list[Outcome]) -> CaseResults:
+def case_results(case: Case, modes: list[str], outcomes: list[Outcome], flow: str) -> CaseResults:
     hours = {name: float(np.dot(case.weights, values)) for name, values in case.profiles.items()}
     return CaseResults(
         name=case.name,
@@ -61,7 +62,8 @@ def case_results(case: Case, modes: list[str], outcomes: list[Outcome]) -> CaseR
         peak_load_mw=case.peak_load_mw,
         weights=case.weights,
         outages=case.outages,
-        notes=(*case.notes, *case.cautions),
+        notes=[*case.notes, *case.cautions],
+        has_linear_flow=flow == "linear",
     )
 
 
@@ -69,19 +71,25 @@ def _elements(case: Case) -> list[Element]:
     curtailable = {
         unit.name: case.profiles[unit.profile] for unit in case.units if unit.profile and unit.curtailable == "yes"
     }
-    tables = {"unit": case.units, "AC line": case.ac_lines, "DC line": case.dc_lines, "substation": case.substations}
+    tables = [
+        (KINDS.units, case.units),
+        (KINDS.ac_lines, case.ac_lines),
+        (KINDS.dc_lines, case.dc_lines),
+        (KINDS.substations, case.substations),
+    ]
     return [
         Element(
             name=row.name,
-            kind=kind,
+            kind=kind.noun,
             buses=tuple(getattr(row, end) for end in ("bus", "from_bus", "to_bus") if hasattr(row, end)),
             exists=row.status == "existing",
             profile=getattr(row, "profile", None),
-            rating=getattr(row, "rating_mw" if kind == "DC line" else "rating_mva"),
+            rating=getattr(row, f"rating_{kind.size_unit.lower()}"),
             copies=row.copies,
+            replaces=getattr(row, "replaces", None),
             curtailable_profile=curtailable.get(row.name, ()),
         )
-        for kind, rows in tables.items()
+        for kind, rows in tables
         for row in rows
     ]
 

@@ -162,19 +162,22 @@ def _instance_info(entry: InstanceEntry, study: Manifest) -> InstanceInfo:
         placement=entry.placement,
         source=entry.source or (Instance(entry.case).source if entry.case in BUILT_IN_CASES else ""),
         notes=entry.notes,
-        kinds=_kinds(entry),
+        kinds=_kinds(entry, study),
         copy_sizes=entry.copy_sizes,
         has_whole_equipment=entry.discrete_variables > 0,
         best_known_is_proven=entry.best_known_is_proven,
+        has_linear_flow=entry.options.flow == "linear",
     )
 
 
-def _kinds(entry: InstanceEntry) -> list[str]:
+def _kinds(entry: InstanceEntry, study: Manifest) -> list[str]:
     """One for each aspect, always in this order."""
     kinds = [
         "whole equipment" if entry.discrete_variables else "continuous sizes",
         "outages" if entry.outage_periods else "no outages",
     ]
+    if any(each.options.flow == "linear" for each in study.instances):
+        kinds.append("linear flow" if entry.options.flow == "linear" else "AC flow")
     # Format 1 knows only continuous sizes without outages, and does not store the other aspects.
     if entry.buses:
         hvdc = "HVDC saving small or unknown" if entry.hvdc_candidates else "no HVDC candidates"

@@ -8,7 +8,7 @@ KINDS = {"ac_lines": "AC line", "units": "unit", "dc_lines": "DC line", "substat
 
 def results_of(case, plan):
     shown = Outcome(load="peak", hvdc="full", runs=[Run(seed=None, seconds=0, plan_file="", plan=vars(plan))])
-    return case_results(case, ["none", "full"], [shown]), shown
+    return case_results(case, ["none", "full"], [shown], plan.flow or "ac"), shown
 
 
 def shipped_results(name):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -8,7 +9,10 @@ from scipy.spatial import Delaunay
 from scipy.spatial.distance import pdist
 
 from gtep_bench.reports.planning.diagram import diagram_figure, network_places
+from gtep_bench.reports.planning.findings import caveats, hvdc_finding
 from gtep_bench.reports.planning.layout import bus_positions
+from gtep_bench.reports.planning.results import PlanningResults
+from gtep_bench.reports.planning.tables import economics_table
 from gtep_bench.reports.rendering.style import rasterise
 from gtep_problem import load_case
 from tests.planning.helpers import building, results_of, shipped_results
@@ -89,3 +93,20 @@ def test_a_ring_is_laid_out_as_a_regular_polygon():
 def test_no_two_buses_share_a_place(n_buses, pairs):
     positions = bus_positions(n_buses, [(a % n_buses, b % n_buses) for a, b in pairs])
     assert pdist(positions).min() > 0.2
+
+
+def test_a_replaced_line_is_not_drawn():
+    new = line("new", ("A", "B"), **candidate(1), copies=1, replaces="old")
+    case = two_buses(ac_lines=[line("old", ("A", "B")), new])
+    for is_built, key in ((True, "New AC line"), (False, "Existing AC line")):
+        legend = drawn(*results_of(case, building(case, lambda _, built=is_built: built))).axes[0].get_legend()
+        assert [text.get_text() for text in legend.texts if "line" in text.get_text()] == [key]
+
+
+def test_a_planning_report_warns_of_a_wide_angle_and_keeps_a_small_costs_digits():
+    case = two_buses()
+    plan = replace(building(case, indicators={"widest_angle_deg": 135.0, "atic_usd": 0.004}), annual_cost_usd=0.4)
+    results, _ = results_of(case, plan)
+    (caveat,) = caveats(PlanningResults(algorithm="ipopt", is_stochastic=False, cases=[results]))
+    assert "135 degrees across a line" in caveat and "ATC is 0.4 $/year" in hvdc_finding(results, False)
+    assert economics_table(results).rows[0][2::3] == ["0.00400", "0.40000"]

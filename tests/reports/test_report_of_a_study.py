@@ -1,6 +1,7 @@
 """What a real study stores reaches its report."""
 
 import pandas as pd
+import pytest
 
 from gtep_bench import load_case, save_case
 from tests.studies.helpers import ROOT, small_study, write_plugin
@@ -31,3 +32,11 @@ def test_a_study_of_whole_circuits_with_notes_and_a_plugin_that_seeds_itself(tmp
     assert page.count("are identical") == 1 and "3 of the 3 runs of stubborn are identical" in page
     for text in ("epsDE saw the constraints;", "Wins, ties and losses of stubborn", "The case folder mine"):
         assert text in page
+
+
+def test_weights_of_many_years_are_noted_on_the_page(tmp_path):
+    case = load_case(ROOT / "tests" / "inputs" / "whole_circuits")
+    save_case(case.model_copy(update={"weights": [61_320 / len(case.weights)] * len(case.weights)}), tmp_path / "mine")
+    with pytest.warns(UserWarning, match="61,320 hours"):
+        small_study(tmp_path / "study", case=tmp_path / "mine", runs=1)
+    assert "61,320 hours a year" in (tmp_path / "study" / "report.html").read_text("utf-8")
