@@ -9,6 +9,7 @@ import numpy as np
 from gtep_problem import limits
 from gtep_problem.decisions import Decisions, split_sizes
 from gtep_problem.evaluation.workspace import Workspace
+from gtep_problem.kernel.records import Table
 from gtep_problem.kinds import KINDS
 from gtep_problem.limits import Limit
 from gtep_problem.network import Assets, Floats, Indices, Network
@@ -40,6 +41,20 @@ class Excesses(NamedTuple):
     excess_pu: Floats
     periods: Indices | None = None
     tolerance_pu: float = FEASIBILITY_TOLERANCE_PU
+
+
+class Operation(NamedTuple):
+    """How a given plan runs."""
+
+    found: Decisions
+    annual_cost_usd: float
+    violation: float
+    excesses: list[Excesses]
+    converged: bool
+
+
+def total_pu(excesses: list[Excesses]) -> float:
+    return sum(float(np.maximum(each.excess_pu, 0).sum()) for each in excesses)
 
 
 def broken_limits(network: Network, excesses: list[Excesses]) -> list[BrokenLimit]:
@@ -125,8 +140,8 @@ def batch_excesses(workspace: Workspace, periods: Indices) -> Iterator[Excesses]
             yield Excesses(limit, excess_pu, periods)
 
 
-def budget_excesses(workspace: Workspace) -> list[Excesses]:
-    worst = workspace.tables.tallies["worst"]
+def budget_excesses(tallies: Table) -> list[Excesses]:
+    worst = tallies["worst"]
     return [
         Excesses(each, worst[[each.group], :1]) for each in (limits.AC_BUDGET, limits.UNIT_BUDGET, limits.HVDC_BUDGET)
     ]

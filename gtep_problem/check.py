@@ -6,23 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gtep_problem.angles import start_angles_rad, wide_angle_notes
-from gtep_problem.broken_limits import (
-    BrokenLimit,
-    batch_excesses,
-    broken_limits,
-    budget_excesses,
-    size_excesses,
-    stated_excesses,
-    with_allowed_sizes,
-)
+from gtep_problem.angles import wide_angle_notes
+from gtep_problem.broken_limits import BrokenLimit, broken_limits, size_excesses, total_pu, with_allowed_sizes
 from gtep_problem.case import Case
 from gtep_problem.decisions import Decisions, to_decisions, to_plan
-from gtep_problem.errors import InputError
-from gtep_problem.evaluation.given import hold_voltages, solve_batches, workspace_with_sizes
+from gtep_problem.flows import FLOWS
 from gtep_problem.indicators import indicators, kinds
 from gtep_problem.io.cases.validation import require_valid
-from gtep_problem.kernel.tables import ANNUAL_COST, VIOLATION
 from gtep_problem.money import usd
 from gtep_problem.network import Network, build_network
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU, Options
@@ -47,22 +37,16 @@ def check_plan(
 
     The case is scaled to the plan's peak load. The model's options default to the plan's, then to the case's.
     No unit takes up a mismatch: a plan whose outputs do not balance is infeasible.
+    Under linear flow only the sizes count: each period is operated anew, at its optimum.
     """
     require_valid(case)
     case = case.with_peak(plan.peak_load_mw)
     network = build_network(case, Options.of({"hvdc": hvdc, "dc_model": dc_model, **options}, plan, case))
     as_written = to_decisions(network, plan)
-    stated = _with_starting_point(network, with_allowed_sizes(network, as_written))
-    workspace = workspace_with_sizes(network, stated)
-    found, converged = workspace.empty_decisions(), True
-    excesses = [*size_excesses(network, as_written), *stated_excesses(network, stated)]
-    violation = sum(float(np.maximum(each.excess_pu, 0).sum()) for each in excesses)
-    for periods in solve_batches(workspace, stated, found):
-        excesses += batch_excesses(workspace, periods)
-        converged &= bool(workspace.tables.system["converged"].all())
-    result = workspace.result
-    broken = broken_limits(network, excesses + budget_excesses(workspace))
-    cost_usd, violation = float(result[ANNUAL_COST]), violation + float(result[VIOLATION])
+    off_size = list(size_excesses(network, as_written))
+    operate = FLOWS[network.options.flow].operate
+    found, cost_usd, violation, excesses, converged = operate(network, with_allowed_sizes(network, as_written))
+    broken, violation = broken_limits(network, off_size + excesses), total_pu(off_size) + violation
     completed = replace(complete_plan(network, found, cost_usd, violation, not broken), source=plan.source)
     return PlanCheck(
         feasible=not broken,
@@ -86,49 +70,14 @@ def complete_plan(network: Network, decisions: Decisions, cost_usd: float, viola
     )
 
 
-def _with_starting_point(network: Network, stated: Decisions) -> Decisions:
-    """Fill in the voltages and angles that Newton's method starts from.
-
-    Fixed P and Q at every bus allow several solutions. The plan's voltages say which one is meant, so the
-    angles are first found with those voltages held.
-    """
-    reference, is_stated = network.reference_bus, stated.voltage_pu > 0
-    fixed_v_pu = network.case.reference_voltage_pu
-    if fixed_v_pu is None and not is_stated[reference].all():
-        name = network.buses.names[reference]
-        raise InputError(
-            f"voltage_pu: the case leaves the voltage of reference bus {name!r} free, so the plan must give it"
-        )
-    reference_v_pu = np.where(is_stated[reference], stated.voltage_pu[reference], fixed_v_pu or 0.0)
-    # A bus of another area may keep the voltage that it starts from, so that must be within its limits.
-    within_pu = np.clip(reference_v_pu, network.buses.v_min_pu[:, None], network.buses.v_max_pu[:, None])
-    angle_rad = stated.angle_rad if stated.angle_rad.any() else stated.angle_rad + start_angles_rad(network)[:, None]
-    start = replace(
-        stated,
-        voltage_pu=np.where(
-            is_stated, stated.voltage_pu, np.where(network.always_connected[:, None], reference_v_pu, within_pu)
-        ),
-        angle_rad=angle_rad - angle_rad[reference],
-    )
-    workspace = workspace_with_sizes(network, start)
-    hold_voltages(workspace, np.asarray(is_stated.all(axis=1)))
-    found = workspace.empty_decisions()
-    for periods in solve_batches(workspace, start, found):
-        solved = periods[workspace.tables.system["converged"][0] != 0]
-        start.voltage_pu[:, solved], start.angle_rad[:, solved] = (
-            found.voltage_pu[:, solved],
-            found.angle_rad[:, solved],
-        )
-    return start
-
-
 def _differences(stated: Plan, found: Plan, converged: bool) -> Iterator[str]:
     if stated.case_hash not in (None, found.case_hash):
         yield "The plan was made for a case with other data."
     stated_usd, found_usd = stated.annual_cost_usd, found.annual_cost_usd or 0.0
     if stated_usd is not None and not math.isclose(stated_usd, found_usd, rel_tol=1e-6):
         yield f"The plan states {usd(stated_usd)} $/year, but costs {usd(found_usd)}."
-    offsets_pu = {bus: np.abs(np.subtract(v, found.voltage_pu[bus])).max() for bus, v in stated.voltage_pu.items()}
+    in_both = [bus for bus in stated.voltage_pu if bus in found.voltage_pu]
+    offsets_pu = {bus: np.abs(np.subtract(stated.voltage_pu[bus], found.voltage_pu[bus])).max() for bus in in_both}
     if converged and max(offsets_pu.values(), default=0.0) > FEASIBILITY_TOLERANCE_PU:
         bus = max(offsets_pu, key=lambda name: offsets_pu[name])
         yield f"The plan's voltages differ from the power flow's, most at bus {bus}: by {offsets_pu[bus]:.2g} p.u."

@@ -1,6 +1,6 @@
 """A plan as arrays in per unit, and the way between the two forms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
@@ -24,6 +24,7 @@ class Decisions:
     substation_q_pu: Floats
     voltage_pu: Floats
     angle_rad: Floats
+    shed_pu: Floats = field(default_factory=lambda: np.zeros((0, 1)))  # less undelivered output; only under linear flow
 
 
 def asset_names(network: Network) -> list[str]:

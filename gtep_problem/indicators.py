@@ -12,20 +12,23 @@ def indicators(network: Network, decisions: Decisions) -> dict[str, float]:
     units, p_pu = network.units, decisions.unit_p_pu
     sizes = zip(network.assets, split_sizes(network, decisions.size_pu), strict=True)
     atic_usd = sum(kind.cost_usd_per_pu_year[kind.is_candidate] @ size[kind.is_candidate] for kind, size in sizes)
-    usd_per_h = units.no_load_usd_per_h + p_pu.T * (units.fuel_usd_per_pu_h + units.fuel_usd_per_pu2_h * p_pu.T)
+    share = np.where(units.is_whole, units.share(split_sizes(network, decisions.size_pu).units), 1.0)
+    usd_per_pu2_h = units.fuel_usd_per_pu2_h / np.maximum(share, units.step_share)
+    usd_per_h = units.no_load_usd_per_h + p_pu.T * (units.fuel_usd_per_pu_h + usd_per_pu2_h * p_pu.T)
     fuel_usd = network.cost_hours @ usd_per_h
     new_fuel_usd = fuel_usd[units.is_candidate].sum()
-    loss_pu = p_pu.sum(axis=0) - network.load_p_pu.sum(axis=0)
-    voltage_pu = decisions.voltage_pu[_is_reached(network, decisions)][:, _is_ordinary(network)]
+    loss_pu = p_pu.sum(axis=0) - network.load_p_pu.sum(axis=0) + decisions.shed_pu.sum(axis=0)
     figures = {
         "atic_usd": float(atic_usd),
         "atoc_usd": float(fuel_usd.sum()),
         "atoc_new_usd": float(new_fuel_usd),
         "atpc_usd": float(atic_usd + new_fuel_usd),
         "energy_loss_mwh": float(np.dot(network.case.weights, loss_pu) * network.case.base_mva),
-        "max_voltage_drop_pu": max(float(1 - voltage_pu.min()), 0.0),
-        "max_overvoltage_pu": max(float(voltage_pu.max() - 1), 0.0),
     }
+    if decisions.voltage_pu.any():
+        voltage_pu = decisions.voltage_pu[_is_reached(network, decisions)][:, _is_ordinary(network)]
+        figures["max_voltage_drop_pu"] = max(float(1 - voltage_pu.min()), 0.0)
+        figures["max_overvoltage_pu"] = max(float(voltage_pu.max() - 1), 0.0)
     if (curtailable := units.is_curtailable).any():
         size_pu = split_sizes(network, decisions.size_pu).units[curtailable, None]
         unused_pu = (size_pu * units.profile[curtailable] - p_pu[curtailable]).sum(axis=0)

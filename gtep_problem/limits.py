@@ -50,6 +50,10 @@ CURTAILED_OUTPUT = _declared("output outside 0 to size x profile", "MW", "units"
 AC_BUDGET = _declared("budget exceeded", "% of the budget", "budget of AC lines", "AC budget")
 UNIT_BUDGET = _declared("budget exceeded", "% of the budget", "budget of units", "unit budget")
 HVDC_BUDGET = _declared("budget exceeded", "% of the budget", "budget of HVDC", "HVDC budget")
+# Under linear flow, these take the place of all limits on the network.
+SHED = _declared("load shed", "MW", "buses", "power flow")
+UNDELIVERED = _declared("more output than can be delivered", "MW", "buses", "power flow")
+OPERABLE = _declared("no operation meets the limits of the lines, even with all load shed", "", "network", "power flow")
 
 PROFILE_OUTPUT = _declared("output off size x profile", "MW", "units")
 REFERENCE_VOLTAGE = _declared("voltage off the fixed reference", "p.u.", "reference")

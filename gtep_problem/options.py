@@ -98,5 +98,6 @@ def choose(option: str, value: str, allowed: tuple[str, ...]) -> str:
     return keyword
 
 
-ENCODINGS = ("compact", "adaptive", "direct")
+# The last is the one encoding of linear flow.
+ENCODINGS = ("compact", "adaptive", "direct", "sizes")
 FEASIBILITY_TOLERANCE_PU = 1e-5

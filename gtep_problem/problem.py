@@ -15,9 +15,9 @@ from gtep_problem.angles import start_angles_rad
 from gtep_problem.case import Case
 from gtep_problem.check import complete_plan
 from gtep_problem.encodings.choice import choose_encoding, compact_notes
-from gtep_problem.encodings.layout import lay_out
 from gtep_problem.errors import InputError
-from gtep_problem.evaluation.workspace import RESULT_COLUMNS, Workspace
+from gtep_problem.evaluation.workspace import RESULT_COLUMNS
+from gtep_problem.flows import FLOWS, Workspace
 from gtep_problem.io.cases.validation import require_valid
 from gtep_problem.io.messages import warn
 from gtep_problem.kernel.tables import CONSTRAINTS, INVESTMENT, NONE
@@ -48,14 +48,16 @@ class GTEP:
     """Expansion planning on `case`, as the minimisation of a function on the unit cube.
 
     `mirrored` poses the same problem in x -> lower + upper - x, to show whether an algorithm is drawn to the origin.
-    The default `encoding` is `compact`, or `adaptive` for a case that `compact` cannot express. A variable with L
-    `levels` stands for one of L choices, in equal parts of its range; a continuous one has 0.
+    The default `encoding` is `compact`, or `adaptive` for a case that `compact` cannot express. With
+    `flow="linear"` it is `sizes`: one variable for each candidate. A variable with L `levels` stands for one of L
+    choices, in equal parts of its range; a continuous one has 0.
     """
 
     constraint_names = GROUPS
     # Each of the model's options is an attribute.
     hvdc: str
     dc_model: str
+    flow: str
 
     def __init__(
         self,
@@ -80,7 +82,8 @@ class GTEP:
         vars(self).update(options.as_keywords())
         self.encoding, self.mirrored = choose_encoding(network, encoding), bool(mirrored)
         self.notes = compact_notes(network) if self.encoding == "compact" else ()
-        self._tables, self._bus_rows, self.variable_names, self.levels = lay_out(network, self.encoding)
+        self._flow = FLOWS[options.flow]
+        self._tables, self._bus_rows, self.variable_names, self.levels = self._flow.lay_out(network, self.encoding)
         self.n_var, self.is_discrete = len(self.variable_names), self.levels > 0
         self.lower, self.upper = np.zeros(self.n_var), np.ones(self.n_var)
         self.penalty_usd_per_pu = float(self._tables.system["penalty_usd"][0])
@@ -139,7 +142,8 @@ class GTEP:
             EVALUATOR_REVISION,
         )
         # Runs from before the power flow started at the angles of large shifts must not be reused.
-        start = ("shifted start",) if self.encoding != "adaptive" and start_angles_rad(self._network).any() else ()
+        is_shifted = self.encoding in ("compact", "direct") and start_angles_rad(self._network).any()
+        start = ("shifted start",) if is_shifted else ()
         return hashlib.sha256(repr(parts + start).encode()).hexdigest()
 
     def __repr__(self) -> str:
@@ -158,7 +162,7 @@ class GTEP:
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._per_thread, "workspace"):
-            self._per_thread.workspace = Workspace(self.encoding, self._tables, self._bus_rows)
+            self._per_thread.workspace = self._flow.workspace(self.encoding, self._tables, self._bus_rows)
         return self._per_thread.workspace
 
     def _vectors(self, x: ArrayLike) -> Floats:

@@ -12,7 +12,9 @@ _MOST_BUSES_FOR_COMPACT = 150
 
 
 def default_encoding(network: Network) -> str:
-    """`compact`, wherever it can express the case."""
+    """Under AC flow `compact`, wherever it can express the case."""
+    if network.options.flow == "linear":
+        return "sizes"
     return "adaptive" if beyond_compact(network) or network.units.is_curtailable.any() else "compact"
 
 
@@ -20,6 +22,10 @@ def choose_encoding(network: Network, encoding: str | None) -> str:
     if encoding is None:
         return default_encoding(network)
     encoding = choose("encoding", encoding, ENCODINGS)
+    if network.options.flow == "linear" and encoding != "sizes":
+        raise InputError(f"linear flow has only the sizes encoding; the {encoding} encoding needs AC flow (--flow ac)")
+    if network.options.flow != "linear" and encoding == "sizes":
+        raise InputError("the sizes encoding needs linear flow (--flow linear)")
     if encoding == "compact" and (reasons := beyond_compact(network)):
         raise InputError(
             f"the compact encoding cannot express the {' or the '.join(reasons)} of case {network.case.name}; "

@@ -1,6 +1,6 @@
 """An instance's tables for an encoding: which gene belongs to which element, and the constants that it uses."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ _LEAST_SIZE_PU = 1e-7
 
 
 class Layout(NamedTuple):
-    tables: Tables
+    tables: Any  # of the flow's kernel
     bus_rows: Indices
     names: tuple[str, ...]  # of the genes
     levels: Indices  # how many values each gene can stand for; 0 if it is continuous

@@ -26,7 +26,7 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "encoding": (
         str,
         "NAME",
-        "compact, adaptive or direct. Default: compact where it can express the case, else adaptive.",
+        "compact, adaptive, direct, or sizes for linear flow. Default: compact where it serves, else adaptive.",
     ),
     "placement": (str, "NAME", "Where the box lies: plain (default), mirrored, or shuffled anew in each run."),
     "mirrored": (bool, None, "The same as --placement mirrored: lower + upper - x."),
