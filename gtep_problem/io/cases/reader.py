@@ -81,7 +81,7 @@ class _CaseReader:
             self.stated = read_settings(self.book, entry) if entry else self.stated
         except InputError as error:
             self._give_up("settings", str(error))
-        values = self.stated.values | ({"name": new_name} if new_name else {})
+        values: dict[str, Any] = self.stated.values | ({"name": new_name} if new_name else {})
         self.faults += self.stated.faults
         try:
             self.version = values.pop("format_version", 1)

@@ -40,7 +40,7 @@ def as_grid(settings: dict[str, Any]) -> Grid:
 
 def _from_rows(table: Table) -> StatedSettings:
     stated = StatedSettings(decimal_mark=table.decimal_mark({"value"}), faults=list(table.faults))
-    budgets = {}
+    budgets: dict[str, str] = {}
     for row, cells in table.rows.items():
         key, value = as_keyword(cells.get("key", "")), cells.get("value")
         if value is None:

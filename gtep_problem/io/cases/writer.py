@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from gtep_problem.case import TABLES, Case, Period, Settings
+from gtep_problem.case import TABLES, Case, Period, Row, Settings
 from gtep_problem.errors import InputError
 from gtep_problem.io.cases.format_version import FORMAT_VERSION, columns_in, format_version
 from gtep_problem.io.cases.reader import FILE_OF
@@ -64,8 +64,8 @@ def _save_workbook(case: Case, version: int, texts: dict[str, str], target: Path
         raise InputError(f"{target} exists; choose another name, or replace it with --force")
     # No release that reads workbooks lacks a column, so they get them all.
     settings = as_grid({"format_version": version, **_settings(case, FORMAT_VERSION)})
-    sheets = {FILE_OF["settings"]: settings, **_tables(case, FORMAT_VERSION), **texts}
-    models = (*TABLES.values(), Period)
+    sheets: dict[str, Grid | str] = {FILE_OF["settings"]: settings, **_tables(case, FORMAT_VERSION), **texts}
+    models: tuple[type[Row], ...] = (*TABLES.values(), Period)
     text_columns = {column for model in models for column in model.model_fields.keys() - number_columns(model)}
     write_atomically(target, format_workbook(sheets, text_columns, target))
 
