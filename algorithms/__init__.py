@@ -7,6 +7,8 @@ from gtep_problem.lazy import lazy_names
 
 if TYPE_CHECKING:
     from gtep_bench.algorithms.errors import AlgorithmError as AlgorithmError
+    from gtep_bench.algorithms.one_run import RunOutcome as RunOutcome
+    from gtep_bench.algorithms.one_run import run as run
     from gtep_bench.algorithms.registry.catalogue import BASELINES as BASELINES
     from gtep_bench.algorithms.registry.catalogue import PAPER_ALGORITHMS as PAPER_ALGORITHMS
     from gtep_bench.algorithms.registry.entries import list_algorithms as list_algorithms
@@ -16,8 +18,6 @@ if TYPE_CHECKING:
     from gtep_bench.algorithms.registry.resolution import ResolvedAlgorithm as ResolvedAlgorithm
     from gtep_bench.algorithms.registry.resolution import resolve as resolve
     from gtep_bench.algorithms.running.objective import Objective as Objective
-    from gtep_bench.algorithms.running.run import RunOutcome as RunOutcome
-    from gtep_bench.algorithms.running.run import run as run
     from gtep_bench.algorithms.shipped.crow_search import CrowSearch as CrowSearch
     from gtep_bench.algorithms.shipped.rpo import RPO as RPO
 else:
@@ -28,7 +28,7 @@ else:
         "gtep_bench.algorithms.registry.plugins": ["load_plugin", "load_plugin_source"],
         "gtep_bench.algorithms.registry.resolution": ["ResolvedAlgorithm", "resolve"],
         "gtep_bench.algorithms.running.objective": ["Objective"],
-        "gtep_bench.algorithms.running.run": ["RunOutcome", "run"],
+        "gtep_bench.algorithms.one_run": ["RunOutcome", "run"],
         "gtep_bench.algorithms.shipped.crow_search": ["CrowSearch"],
         "gtep_bench.algorithms.shipped.rpo": ["RPO"],
     }

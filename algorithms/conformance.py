@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gtep_bench.algorithms.one_run import CAUGHT_THE_SIGNAL, RunOutcome, run
 from gtep_bench.algorithms.registry.plugins import load_plugin
 from gtep_bench.algorithms.registry.resolution import resolve
 from gtep_bench.algorithms.running.counter import Problem
 from gtep_bench.algorithms.running.printed import captured
-from gtep_bench.algorithms.running.run import CAUGHT_THE_SIGNAL, RunOutcome, run
 
 
 class Check(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
-from gtep_bench.algorithms.user_code.ownership import is_users_file
+from gtep_bench.algorithms.ownership import is_users_file
 
 _LONGEST_MESSAGE = 300
 

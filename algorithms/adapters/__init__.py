@@ -1,4 +1,4 @@
-"""One adapter for each kind of algorithm. Each has `parameter_defaults`, `try_settings` and `solve`."""
+"""One adapter for each kind of algorithm. Each has `parameter_defaults`, `try_settings`, `solve` and a `REVISION`."""
 
 from typing import Any, NamedTuple
 

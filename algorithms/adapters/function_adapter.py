@@ -6,20 +6,18 @@ from typing import Any
 import numpy as np
 
 from gtep_bench.algorithms.adapters import Job
-from gtep_bench.algorithms.adapters.signatures import EXPECTED
+from gtep_bench.algorithms.adapters.signatures import EXPECTED, keyword_defaults
 from gtep_bench.algorithms.errors import AlgorithmError
-from gtep_bench.algorithms.registry.entries import Entry
-from gtep_bench.algorithms.registry.parameters import POPULATION, keyword_defaults
 from gtep_bench.algorithms.running.counter import Counter
 from gtep_bench.algorithms.running.objective import Objective
 
 
-def parameter_defaults(entry: Entry) -> dict[str, Any]:
+def parameter_defaults(target: Any) -> dict[str, Any]:
     try:
-        inspect.signature(entry.target).bind_partial("problem", "rng")
+        inspect.signature(target).bind_partial("problem", "rng")
     except TypeError:
-        raise AlgorithmError(f"{entry.name} takes {inspect.signature(entry.target)}, but {EXPECTED}") from None
-    return keyword_defaults(entry.target, skip=2)
+        raise AlgorithmError(f"takes {inspect.signature(target)}, but {EXPECTED}") from None
+    return keyword_defaults(target, skip=2)
 
 
 def try_settings(target: Any, parameters: dict[str, Any], population: int) -> None:
@@ -27,6 +25,6 @@ def try_settings(target: Any, parameters: dict[str, Any], population: int) -> No
 
 
 def solve(job: Job, counter: Counter) -> None:
-    takes_population = POPULATION in keyword_defaults(job.target, skip=2)
-    parameters = job.parameters | ({POPULATION: job.population} if takes_population else {})
+    takes_population = "population" in keyword_defaults(job.target, skip=2)
+    parameters = job.parameters | ({"population": job.population} if takes_population else {})
     job.target(Objective(counter, job.population), np.random.default_rng(job.seed), **parameters)

@@ -12,9 +12,8 @@ from mealpy.utils.target import Target
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.bowl import Bowl
+from gtep_bench.algorithms.adapters.signatures import constructor_defaults
 from gtep_bench.algorithms.errors import RunOver
-from gtep_bench.algorithms.registry.entries import Entry
-from gtep_bench.algorithms.registry.parameters import constructor_defaults
 from gtep_bench.algorithms.running.counter import Counter
 
 MAX_EPOCHS = 100_000  # mealpy's constructors refuse more
@@ -27,8 +26,8 @@ def library_classes() -> dict[str, type]:
     return mealpy.get_all_optimizers(verbose=False)
 
 
-def parameter_defaults(entry: Entry) -> dict[str, Any]:
-    return constructor_defaults(entry.target, mealpy.Optimizer)
+def parameter_defaults(target: type) -> dict[str, Any]:
+    return constructor_defaults(target, mealpy.Optimizer)
 
 
 def try_settings(target: type, parameters: dict[str, Any], population: int) -> None:

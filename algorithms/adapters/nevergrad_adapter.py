@@ -8,7 +8,6 @@ import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer
 
 from gtep_bench.algorithms.adapters import Job
-from gtep_bench.algorithms.registry.entries import Entry
 from gtep_bench.algorithms.running.counter import Counter
 
 
@@ -16,8 +15,8 @@ def library_classes() -> dict[str, str]:
     return {name: name for name in nevergrad.optimizers.registry}
 
 
-def parameter_defaults(entry: Entry) -> dict[str, Any]:
-    optimizer = nevergrad.optimizers.registry[entry.target]
+def parameter_defaults(target: str) -> dict[str, Any]:
+    optimizer = nevergrad.optimizers.registry[target]
     return optimizer.config() if isinstance(optimizer, ConfiguredOptimizer) else {}
 
 

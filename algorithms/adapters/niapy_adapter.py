@@ -12,9 +12,8 @@ from niapy.task import Task
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.bowl import Bowl
+from gtep_bench.algorithms.adapters.signatures import constructor_defaults
 from gtep_bench.algorithms.errors import RunOver
-from gtep_bench.algorithms.registry.entries import Entry
-from gtep_bench.algorithms.registry.parameters import constructor_defaults
 from gtep_bench.algorithms.running.counter import Counter
 
 _SIZE = "population_size"
@@ -33,8 +32,8 @@ def abbreviations() -> dict[str, str]:
     return {short: name for short, name in pairs if sum(short.casefold() == each.casefold() for each, _ in pairs) == 1}
 
 
-def parameter_defaults(entry: Entry) -> dict[str, Any]:
-    return {name: default for name, default in constructor_defaults(entry.target, Algorithm).items() if name != _SIZE}
+def parameter_defaults(target: type) -> dict[str, Any]:
+    return {name: default for name, default in constructor_defaults(target, Algorithm).items() if name != _SIZE}
 
 
 def try_settings(target: type, parameters: dict[str, Any], population: int) -> None:

@@ -16,8 +16,7 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from gtep_bench.algorithms.adapters import Job
-from gtep_bench.algorithms.registry.entries import Entry
-from gtep_bench.algorithms.registry.parameters import constructor_defaults
+from gtep_bench.algorithms.adapters.signatures import constructor_defaults
 from gtep_bench.algorithms.running.counter import Counter
 
 _TYPICAL_ITERATIONS = 1000
@@ -37,8 +36,8 @@ def library_classes() -> dict[str, type]:
     return classes
 
 
-def parameter_defaults(entry: Entry) -> dict[str, Any]:
-    defaults = constructor_defaults(entry.target, Algorithm)
+def parameter_defaults(target: type) -> dict[str, Any]:
+    defaults = constructor_defaults(target, Algorithm)
     if "variant" in defaults:
         # DE hands F, CR and the like on to its Variant.
         from pymoo.algorithms.soo.nonconvex.de import Variant

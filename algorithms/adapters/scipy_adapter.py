@@ -9,8 +9,7 @@ from scipy.stats import qmc
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.restarts import until_the_budget_is_spent
-from gtep_bench.algorithms.registry.entries import Entry
-from gtep_bench.algorithms.registry.parameters import keyword_defaults
+from gtep_bench.algorithms.adapters.signatures import keyword_defaults
 from gtep_bench.algorithms.running.counter import Counter
 
 # What a user may set. The rest follows from the problem, the budget and the seed.
@@ -28,11 +27,11 @@ def library_classes() -> dict[str, str]:
     return {name: name for name in (*_GLOBAL, *_LOCAL)}
 
 
-def parameter_defaults(entry: Entry) -> dict[str, Any]:
-    if entry.target in _LOCAL:
+def parameter_defaults(target: str) -> dict[str, Any]:
+    if target in _LOCAL:
         return {"options": {}}
-    defaults = keyword_defaults(getattr(optimize, entry.target), skip=0)
-    return {name: defaults[name] for name in _GLOBAL[entry.target]}
+    defaults = keyword_defaults(getattr(optimize, target), skip=0)
+    return {name: defaults[name] for name in _GLOBAL[target]}
 
 
 def try_settings(target: str, parameters: dict[str, Any], population: int) -> None:

@@ -11,10 +11,8 @@ import numpy as np
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.bowl import Bowl
 from gtep_bench.algorithms.adapters.restarts import until_the_budget_is_spent
-from gtep_bench.algorithms.adapters.signatures import EXPECTED, roles_of
+from gtep_bench.algorithms.adapters.signatures import EXPECTED, keyword_defaults, roles_of
 from gtep_bench.algorithms.errors import AlgorithmError, RunOver
-from gtep_bench.algorithms.registry.entries import Entry
-from gtep_bench.algorithms.registry.parameters import keyword_defaults
 from gtep_bench.algorithms.running.counter import Counter
 from gtep_bench.algorithms.running.isolation import seeded
 from gtep_bench.algorithms.running.objective import Objective
@@ -34,12 +32,12 @@ class _Habits(NamedTuple):
 _rehearsed: dict[tuple[Any, ...], _Habits] = {}
 
 
-def parameter_defaults(entry: Entry) -> dict[str, Any]:
-    roles = roles_of(entry.target)
+def parameter_defaults(target: Any) -> dict[str, Any]:
+    roles = roles_of(target)
     taken = set(roles.values())
     if "objective" not in taken or not ({"lower", "upper"} <= taken or "bounds" in taken):
-        raise AlgorithmError(f"{entry.name} takes {inspect.signature(entry.target)}, but {EXPECTED}")
-    return {name: default for name, default in keyword_defaults(entry.target, skip=0).items() if name not in roles}
+        raise AlgorithmError(f"takes {inspect.signature(target)}, but {EXPECTED}")
+    return {name: default for name, default in keyword_defaults(target, skip=0).items() if name not in roles}
 
 
 def try_settings(target: Any, parameters: dict[str, Any], population: int) -> None:

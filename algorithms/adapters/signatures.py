@@ -1,4 +1,4 @@
-"""Reading a function's signature: ours, `(problem, rng)`, or the style of published code, in any of its spellings."""
+"""Reading signatures: a constructor's, our `(problem, rng)`, or the style of published code in any of its spellings."""
 
 import inspect
 from collections.abc import Callable
@@ -29,6 +29,23 @@ _SPELLINGS = {
 _ROLE_OF = {spelling: role for role, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 # These are as often a parameter of the algorithm, so they count only where they have no default.
 _ROLE_OF_LETTER = {"f": "objective", "d": "n_var", "n": "population", "np": "population", "t": "iterations"}
+
+
+def keyword_defaults(function: Callable[..., Any], skip: int) -> dict[str, Any]:
+    """The named parameters after the first `skip`, with their defaults."""
+    parameters = list(inspect.signature(function).parameters.values())[skip:]
+    return {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+
+
+def constructor_defaults(cls: type, root: type) -> dict[str, Any]:
+    """The parameters of a constructor, and of those short of `root` that its **kwargs reach."""
+    defaults: dict[str, Any] = {}
+    for base in cls.__mro__[: cls.__mro__.index(root)]:
+        if constructor := vars(base).get("__init__"):
+            defaults = keyword_defaults(constructor, skip=1) | defaults
+            if inspect.getfullargspec(constructor).varkw is None:
+                break
+    return defaults
 
 
 def roles_of(function: Callable[..., Any]) -> dict[str, str]:

@@ -30,13 +30,6 @@ class Entry(NamedTuple):
         """To be entered before any of the target's code runs."""
         return self.plugin.active() if self.plugin else nullcontext()
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A plugin's entry travels as the plugin's text and that of its helpers."""
-        if self.plugin is None:
-            return Entry, tuple(self)
-        receive = import_module(f"{__package__}.plugins").received_entry
-        return receive, (self.name, self.plugin.filename, self.plugin.source, self.plugin.helpers)
-
 
 REGISTERED: dict[str, Entry] = {}
 

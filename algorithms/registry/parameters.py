@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,23 +11,6 @@ from gtep_bench.algorithms.errors import AlgorithmError, suggest
 POPULATION = "population"
 CONSTRAINTS = "constraints"
 _SET_BY_THE_STUDY = {"epoch", "seed", "termination", "max_iteration", "evaluations", "iterations"}
-
-
-def keyword_defaults(function: Callable[..., Any], skip: int) -> dict[str, Any]:
-    """The named parameters after the first `skip`, with their defaults."""
-    parameters = list(inspect.signature(function).parameters.values())[skip:]
-    return {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
-
-
-def constructor_defaults(cls: type, root: type) -> dict[str, Any]:
-    """The parameters of a constructor, and of those short of `root` that its **kwargs reach."""
-    defaults: dict[str, Any] = {}
-    for base in cls.__mro__[: cls.__mro__.index(root)]:
-        if constructor := vars(base).get("__init__"):
-            defaults = keyword_defaults(constructor, skip=1) | defaults
-            if inspect.getfullargspec(constructor).varkw is None:
-                break
-    return defaults
 
 
 def left_to_the_user(defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """Loading a user's file of algorithms."""
 
+import copyreg
 import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from gtep_bench.algorithms.errors import AlgorithmError, describe
 from gtep_bench.algorithms.registry.entries import REGISTERED, Entry
@@ -29,12 +31,6 @@ def reload_if_edited(name: str) -> None:
 def load_plugin_source(filename: str, source: str) -> list[str]:
     """As `load_plugin`, from the file's text. A plugin that fails to load leaves nothing registered."""
     return _load(Plugin(filename, source.removeprefix("\ufeff").replace("\r\n", "\n")))
-
-
-def received_entry(name: str, filename: str, source: str, helpers: Mapping[str, ModuleFile]) -> Entry:
-    """What a plugin's entry unpickles to."""
-    _load(Plugin(filename, source, helpers))
-    return REGISTERED[name.casefold()]
 
 
 def unload_plugins() -> None:
@@ -93,3 +89,18 @@ def _names_from(plugin: Plugin) -> list[str]:
 def _forget(plugin: Plugin) -> None:
     for name in _names_from(plugin):
         del REGISTERED[name.casefold()]
+
+
+def _pickled(entry: Entry) -> tuple[Any, ...]:
+    """A plugin's entry travels to a worker as the plugin's text and that of its helpers."""
+    if entry.plugin is None:
+        return Entry, tuple(entry)
+    return _received, (entry.name, entry.plugin.filename, entry.plugin.source, entry.plugin.helpers)
+
+
+def _received(name: str, filename: str, source: str, helpers: Mapping[str, ModuleFile]) -> Entry:
+    _load(Plugin(filename, source, helpers))
+    return REGISTERED[name.casefold()]
+
+
+copyreg.pickle(Entry, _pickled)

@@ -74,14 +74,17 @@ def accepted_parameters(entry: Entry) -> dict[str, Any]:
     kind = kind_of(entry)
     if entry.constraints and kind != "pymoo":
         raise AlgorithmError(f"{entry.name}: constraints=True is for a pymoo class; a function calls problem.evaluate")
-    defaults = adapter_for(kind).parameter_defaults(entry)
+    try:
+        defaults = adapter_for(kind).parameter_defaults(entry.target)
+    except AlgorithmError as error:
+        raise AlgorithmError(f"{entry.name} {error}") from None
     accepted = left_to_the_user(defaults) if kind in KINDS_WITH_ITERATIONS else defaults
     return accepted | ({CONSTRAINTS: entry.constraints} if takes_the_switch(entry) else {})
 
 
 def takes_the_switch(entry: Entry) -> bool:
     """Whether `constraints` is our parameter, which opts in to F and G, and not one of the class's own."""
-    return kind_of(entry) == "pymoo" and CONSTRAINTS not in adapter_for("pymoo").parameter_defaults(entry)
+    return kind_of(entry) == "pymoo" and CONSTRAINTS not in adapter_for("pymoo").parameter_defaults(entry.target)
 
 
 def is_users(entry: Entry) -> bool:

@@ -7,9 +7,9 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
+from gtep_bench.algorithms.ownership import is_taken
 from gtep_bench.algorithms.registry.entries import Entry
 from gtep_bench.algorithms.registry.own_code import hashed_text
-from gtep_bench.algorithms.user_code.ownership import is_taken
 from gtep_bench.algorithms.user_code.references import References, has_no_file, package_sources
 
 # Their versions stand for their code.

@@ -1,1 +1,1 @@
-"""One counted run."""
+"""What surrounds an algorithm while it runs: the counter, the objective, the box and the seeds."""

@@ -1,20 +1,16 @@
 """The one gate between an algorithm and the problem: it counts, clips and remembers."""
 
-import ctypes
-import sys
 import threading
-from types import FrameType, SimpleNamespace
+from types import SimpleNamespace
 from typing import Any, NoReturn, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtep_bench.algorithms.errors import RunOver, RunOverInThread
 from gtep_bench.algorithms.running.placement import ShuffledBox
 from gtep_bench.algorithms.running.progress import Progress
+from gtep_bench.algorithms.running.stopping import Refusals
 
-_REFUSALS_BEFORE_EVICTION = 100
-_REFUSALS_IN_THREADS_BEFORE_EVICTION = 1000
 _IDLE_ITERATIONS_BEFORE_GIVING_UP = 1000
 _RESULT_FIELDS = ("fitness", "annual_cost_usd", "violation", "feasible", "constraints")
 
@@ -38,7 +34,8 @@ class Counter:
         self.levels = np.array(getattr(problem, "levels", np.zeros(len(self.lower), dtype=int)))
         self.constraint_names: tuple[str, ...] = tuple(getattr(problem, "constraint_names", ()))
         self.limit = limit
-        self.evaluations = self.clipped = self.refusals = self.refusals_in_threads = 0
+        self.evaluations = self.clipped = 0
+        self.refusals = Refusals()
         self.fault = ""  # why a vector could not be evaluated; it ends the run
         self.saw_constraints = False
         self.remarks: list[str] = []  # from the adapter, for the run's message
@@ -48,7 +45,7 @@ class Counter:
         self.rehearsed_evaluations_per_iteration: float | None = None
         self._evaluations_by_last_iteration = self._idle_iterations = 0
         self._evaluate, self._takes_batches = problem.evaluate, hasattr(type(problem), "constraint_names")
-        self._lock, self._run_thread, self._is_closed = threading.Lock(), threading.get_ident(), False
+        self._lock, self._is_closed = threading.Lock(), False
 
     def fitness(self, x: ArrayLike) -> float:
         return self.evaluate(x).fitness
@@ -137,38 +134,4 @@ class Counter:
         self._refuse()
 
     def _refuse(self) -> NoReturn:
-        if threading.get_ident() != self._run_thread:
-            self._refuse_in_thread()
-        self.refusals += 1
-        if self.refusals > _REFUSALS_BEFORE_EVICTION:
-            _raise_from_handlers()
-        raise RunOver
-
-    def _refuse_in_thread(self) -> NoReturn:
-        """A pool goes on with the calls that are queued, which is no fault, and hands on the first error."""
-        self.refusals_in_threads += 1
-        if self.refusals_in_threads < _REFUSALS_IN_THREADS_BEFORE_EVICTION:
-            raise RunOverInThread("the run is over")
-        if self.refusals_in_threads == _REFUSALS_IN_THREADS_BEFORE_EVICTION and not self._is_closed:
-            # The run's own thread is not looking at the errors, and would hand out work for ever.
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._run_thread), ctypes.py_object(RunOver))
-        raise RunOver
-
-
-def _raise_from_handlers() -> None:
-    """End a loop with a bare `except:` in it, which would else spin for ever.
-
-    A trace function raises RunOver again on the handler's own first line, outside the reach of its `try`.
-    """
-
-    def raise_again(frame: FrameType, event: str, argument: Any) -> Any:
-        if event == "line":
-            raise RunOver
-        return raise_again
-
-    frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__") != f"{__package__}.run":
-        if frame.f_globals.get("__package__") not in (__package__, "gtep_bench.algorithms.adapters"):
-            frame.f_trace = raise_again
-        frame = frame.f_back
-    sys.settrace(lambda *_: None)
+        self.refusals.refuse(has_returned=self._is_closed)

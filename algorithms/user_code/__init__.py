@@ -1,1 +1,1 @@
-"""The user's own code: which it is, what it imports and refers to, and how a plugin gets the files beside it."""
+"""The user's own code: what it imports and refers to, and how a plugin gets the files beside it."""

@@ -14,8 +14,8 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
 
+from gtep_bench.algorithms.ownership import is_taken, is_users_file
 from gtep_bench.algorithms.user_code.imports import ModuleFile, files_reached, imported_names, locate
-from gtep_bench.algorithms.user_code.ownership import is_taken, is_users_file
 from gtep_bench.released_imports import BARE_NAMES, forget_aliases, with_our_names
 
 # A plugin in project/algorithms/swarm/ may say `import algorithms.swarm.levy`.

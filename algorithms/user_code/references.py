@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from gtep_bench.algorithms.ownership import is_taken, is_users_file
 from gtep_bench.algorithms.user_code.imports import ModuleFile, files_reached, locate
-from gtep_bench.algorithms.user_code.ownership import is_taken, is_users_file
 
 SCRIPTS = ("__main__", "__mp_main__")
 

@@ -14,7 +14,7 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
-from gtep_bench.algorithms.user_code.ownership import is_users_file
+from gtep_bench.algorithms.ownership import is_users_file
 
 _SYSTEM_FOLDERS = ("/dev", "/etc", "/proc", "/sys", "/lib", "/usr/lib", "/usr/share", "/System", "/Library")
 _PACKAGE_RECORDS = (".dist-info", ".egg-info")

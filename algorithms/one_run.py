@@ -119,7 +119,7 @@ def _job(
 def _attempt(adapter: ModuleType, job: Job, counter: Counter, filename: str) -> Iterator[tuple[str, str]]:
     """Yields the algorithm's error in one line and in full, or twice "".
 
-    When the counter breaks out of a plugin's handler, Python goes on believing that the exception is being handled.
+    When `stopping.py` breaks out of a plugin's handler, Python goes on believing that the exception is being handled.
     A generator has that state to itself, so it does not reach the caller.
     """
     error = "", ""
@@ -140,9 +140,9 @@ def _attempt(adapter: ModuleType, job: Job, counter: Counter, filename: str) -> 
 def _verdict(job: Job, counter: Counter, error: str) -> tuple[str, str]:
     if counter.fault:
         return "failed", counter.fault
-    if counter.refusals > 1:
+    if counter.refusals.in_own_thread > 1:
         return "failed", CAUGHT_THE_SIGNAL
-    if error and not (counter.refusals or counter.refusals_in_threads):
+    if error and not (counter.refusals.in_own_thread or counter.refusals.in_other_threads):
         return "failed", error
     if not counter.evaluations:
         return "failed", "evaluated nothing"

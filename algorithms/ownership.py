@@ -30,6 +30,6 @@ def is_taken(top_level_name: str) -> bool:
 
 @cache
 def _folders_of_others() -> list[Path]:
-    above_algorithms = Path(__file__).resolve().parents[2]
+    above_algorithms = Path(__file__).resolve().parents[1]
     ours = [above_algorithms / name for name in (*_OUR_PACKAGES, *BARE_NAMES)]
     return [*ours, *(Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "platstdlib"))]
