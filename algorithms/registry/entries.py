@@ -41,7 +41,8 @@ def register(
 
     A function takes `(problem, rng)` or `(objective, lb, ub, dim, population, iterations)`, and then its parameters.
     `evaluations_per_member` is what one iteration takes for each member of the population. Left out, it is measured
-    or else taken as 1. With `constraints`, a pymoo class gets the cost as F and the constraints as G.
+    or else taken as 1. With `constraints`, a pymoo class gets the cost as F and the constraints as G, and
+    is refused if it ignores G.
     """
     if not isinstance(name, str):
         raise AlgorithmError('register needs a name: write @register("mine")')

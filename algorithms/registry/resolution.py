@@ -52,7 +52,7 @@ def resolve(
     kind = kind_of(entry)
     advice = f". Or its signature is wrong: {EXPECTED}" if kind not in LIBRARIES else ""
     checked = checked_parameters(entry.name, parameters or {}, accepted_parameters(entry), advice)
-    if checked or population is not None:
+    if checked or population is not None or entry.constraints:
         _try_settings(entry, checked, checked.get(POPULATION, population or _LIBRARY_DEFAULT_POPULATION))
     shipped = SHIPPED.get(entry.name.casefold())
     library = shipped.library if shipped else kind
@@ -121,6 +121,19 @@ def _try_settings(entry: Entry, parameters: Mapping[str, Any], population: int) 
     except (Exception, SystemExit) as error:
         settings = ", ".join(f"{key} = {value!r}" for key, value in (own | {POPULATION: population}).items())
         raise AlgorithmError(f"{entry.name} does not accept {settings}: {describe(error)}") from error
+    if takes_the_switch(entry) and parameters.get(CONSTRAINTS, entry.constraints):
+        _require_use_of_constraints(entry, own, population)
+
+
+def _require_use_of_constraints(entry: Entry, parameters: dict[str, Any], population: int) -> None:
+    from gtep_bench.algorithms.adapters.constraint_use import ignores_constraints
+
+    with entry.surroundings():
+        if ignores_constraints(entry.target, parameters, population):
+            raise AlgorithmError(
+                f"{entry.name} cannot take constraints = true: in a rehearsal it asked for the same vectors whatever "
+                "G said, so it would minimise the bare cost. Without that setting it gets the penalised fitness."
+            )
 
 
 def _library_entry(name: str) -> Entry:

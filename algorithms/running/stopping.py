@@ -14,6 +14,7 @@ from gtep_bench.algorithms.errors import RunOver, RunOverInThread
 
 _REFUSALS_BEFORE_FORCE = 100
 _REFUSALS_IN_THREADS_BEFORE_FORCE = 1000
+_ADAPTERS = "gtep_bench.algorithms.adapters"
 
 
 class Refusals:
@@ -53,8 +54,11 @@ def _raise_again_in_handlers() -> None:
         return raise_again
 
     frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__") != "gtep_bench.algorithms.one_run":
-        if frame.f_globals.get("__package__") not in (__package__, "gtep_bench.algorithms.adapters"):
+    while frame is not None:
+        package = frame.f_globals.get("__package__")
+        if package == _ADAPTERS and frame.f_code.co_name == "solve":
+            break  # the algorithm's frames end here
+        if package not in (__package__, _ADAPTERS):
             frame.f_trace = raise_again
         frame = frame.f_back
     sys.settrace(lambda *_: None)

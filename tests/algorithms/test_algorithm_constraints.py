@@ -11,6 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
 
 from gtep_bench import GTEP, AlgorithmError, load_case, register, resolve, run
 from gtep_bench.algorithms.running.placement import ShuffledBox
@@ -154,6 +156,47 @@ def test_a_pymoo_class_opts_in_where_it_is_registered():
     register("function", constraints=True)(in_an_executor)
     with pytest.raises(AlgorithmError, match=r"a function calls problem\.evaluate"):
         resolve("function")
+
+
+class Climber(Algorithm):
+    """Moves to the best of ten steps: by F alone, and from `turn` of its budget on by the violation first."""
+
+    def __init__(self, turn=1.0, **kwargs):
+        super().__init__(**kwargs)
+        self.turn, self.centre = turn, None
+
+    def _infill(self):
+        lower, upper = self.problem.bounds()
+        centre = (lower + upper) / 2 if self.centre is None else self.centre
+        steps = 0.05 * (upper - lower) * self.random_state.standard_normal((10, len(lower)))
+        return Population.new(X=(centre + steps).clip(lower, upper))
+
+    def _advance(self, infills=None, **kwargs):
+        x, cost, violation = infills.get("X", "f", "cv")
+        self.pop, self.centre = infills, x[np.lexsort((cost, violation * (self.termination.perc > self.turn)))[0]]
+
+    _initialize_infill, _initialize_advance = _infill, _advance
+
+
+@pytest.mark.parametrize("name", ["pymoo:SimpleCMAES", "pymoo:RandomSearch", "climber"])
+def test_a_class_that_ignores_g_is_refused_the_constraints(name):
+    register("climber")(Climber)
+    with pytest.raises(AlgorithmError, match=f"{name} cannot take constraints = true"):
+        resolve(name, {"constraints": True}, population=10)
+    assert not run(name, G06(), seed=1, population=10, evaluations=40).saw_constraints
+
+
+def test_such_a_class_cannot_opt_in_where_it_is_registered():
+    register("climber", constraints=True)(Climber)
+    with pytest.raises(AlgorithmError, match="whatever G said"):
+        resolve("climber")
+
+
+@pytest.mark.parametrize(("name", "own"), [("climber", {"turn": 0.9}), ("pymoo:BRKGA", {}), ("pymoo:CMAES", {})])
+def test_a_class_that_uses_g_late_or_in_its_own_way_gets_it(name, own):
+    register("climber")(Climber)
+    algorithm = resolve(name, own | {"constraints": True}, population=10)
+    assert run(algorithm, G06(), seed=1, population=10, evaluations=40).saw_constraints
 
 
 def test_mealpys_aquila_is_flagged_for_a_fault_that_it_has():
