@@ -1,7 +1,8 @@
 """The top-level names `algorithms`, `studies` and `reports`: a project's own modules if it has them, and else ours.
 
-Our code is only ever run as `gtep_bench.algorithms` and so on. Nothing here takes effect until an import of a bare name
-reaches a file of ours, which then calls `hand_over`.
+This has to stay because released programs say `from algorithms import register`, also in projects with a folder of that
+name. Our code is only ever run as `gtep_bench.algorithms` and so on. Nothing here takes effect until an import of a
+bare name reaches a file of ours, which then calls `hand_over`.
 """
 
 import sys

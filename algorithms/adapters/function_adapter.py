@@ -11,6 +11,8 @@ from gtep_bench.algorithms.errors import AlgorithmError
 from gtep_bench.algorithms.running.counter import Counter
 from gtep_bench.algorithms.running.objective import Objective
 
+REVISION = 1
+
 
 def parameter_defaults(target: Any) -> dict[str, Any]:
     try:

@@ -16,6 +16,8 @@ from gtep_bench.algorithms.adapters.signatures import constructor_defaults
 from gtep_bench.algorithms.errors import RunOver
 from gtep_bench.algorithms.running.counter import Counter
 
+REVISION = 1
+
 MAX_EPOCHS = 100_000  # mealpy's constructors refuse more
 _EPOCHS_REMEMBERED = 20
 _REHEARSAL_EPOCHS = 3

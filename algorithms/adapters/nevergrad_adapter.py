@@ -1,4 +1,4 @@
-"""Runs an optimizer of Nevergrad's registry, from a random start."""
+"""Runs an optimizer of Nevergrad's registry, from a start across the box."""
 
 import threading
 from typing import Any
@@ -9,6 +9,11 @@ from nevergrad.optimization.base import ConfiguredOptimizer
 
 from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.running.counter import Counter
+
+REVISION = 2
+
+# The fewest that Nevergrad advises. A step of that size spreads about as widely as a uniform draw.
+_STEPS_ACROSS_THE_BOX = 3
 
 
 def library_classes() -> dict[str, str]:
@@ -27,7 +32,9 @@ def try_settings(target: str, parameters: dict[str, Any], population: int) -> No
 def solve(job: Job, counter: Counter) -> None:
     # Nevergrad's own start is the middle of the box, in every run, which is skill only by chance.
     start = np.random.default_rng(job.seed).uniform(counter.lower, counter.upper)
-    space = nevergrad.p.Array(init=start, lower=counter.lower.copy(), upper=counter.upper.copy())
+    space = nevergrad.p.Array(init=start).set_mutation(sigma=(counter.upper - counter.lower) / _STEPS_ACROSS_THE_BOX)
+    # Bounds that are given to the constructor would leave every first population in a cloud around the start.
+    space.set_bounds(counter.lower.copy(), counter.upper.copy(), full_range_sampling=True)
     space.random_state = np.random.RandomState(np.random.SeedSequence(job.seed).generate_state(1))
     optimizer = _configured(job.target, job.parameters)(space, budget=job.evaluations, num_workers=1)
     earlier_threads = set(threading.enumerate())

@@ -16,6 +16,8 @@ from gtep_bench.algorithms.adapters.signatures import constructor_defaults
 from gtep_bench.algorithms.errors import RunOver
 from gtep_bench.algorithms.running.counter import Counter
 
+REVISION = 1
+
 _SIZE = "population_size"
 _REHEARSAL_ITERATIONS = 3
 

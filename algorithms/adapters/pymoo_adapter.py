@@ -19,6 +19,8 @@ from gtep_bench.algorithms.adapters import Job
 from gtep_bench.algorithms.adapters.signatures import constructor_defaults
 from gtep_bench.algorithms.running.counter import Counter
 
+REVISION = 1
+
 _TYPICAL_ITERATIONS = 1000
 
 

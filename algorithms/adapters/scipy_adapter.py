@@ -12,6 +12,8 @@ from gtep_bench.algorithms.adapters.restarts import until_the_budget_is_spent
 from gtep_bench.algorithms.adapters.signatures import keyword_defaults
 from gtep_bench.algorithms.running.counter import Counter
 
+REVISION = 1
+
 # What a user may set. The rest follows from the problem, the budget and the seed.
 _GLOBAL = {
     "differential_evolution": ("strategy", "mutation", "recombination", "updating"),

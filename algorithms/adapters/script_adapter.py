@@ -18,6 +18,8 @@ from gtep_bench.algorithms.running.isolation import seeded
 from gtep_bench.algorithms.running.objective import Objective
 from gtep_bench.algorithms.running.printed import silenced
 
+REVISION = 1
+
 # No fewer, since scripts like to report on every tenth of their iterations.
 _SHORT_REHEARSAL, _LONG_REHEARSAL = 10, 20
 _MOST_REHEARSED_POPULATIONS = 400

@@ -1,19 +1,30 @@
-"""A digest of the code behind an algorithm, so that runs of different code never share a table."""
+"""A digest of the code behind an algorithm, so that runs of different code never share a table.
+
+Code of                    counts by
+a library                  its version
+ours                       its module's `REVISION`, raised by hand when a seeded run would give other numbers
+a user's file              its text, and that of the user's files that it imports
+a script or a notebook     the text of the algorithm's definition, and all that this refers to
+
+Stored runs are found by this hash, so what goes into it, and in which order, is part of a study folder's format.
+"""
 
 import hashlib
 import inspect
-import marshal
+import json
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from gtep_bench.algorithms.ownership import is_taken
 from gtep_bench.algorithms.registry.entries import Entry
-from gtep_bench.algorithms.registry.own_code import hashed_text
-from gtep_bench.algorithms.user_code.references import References, has_no_file, package_sources
+from gtep_bench.algorithms.user_code.imports import module_sources
+from gtep_bench.algorithms.user_code.references import References, definition_text, has_no_file
 
-# Their versions stand for their code.
 _LIBRARIES = {"builtins", "mealpy", "pymoo", "nevergrad", "niapy", "scipy"}
+_OURS = "gtep_bench.algorithms."
 
 
 def source_hash(entry: Entry, adapter: str, library_version: str) -> str:
@@ -29,46 +40,37 @@ def source_hash(entry: Entry, adapter: str, library_version: str) -> str:
         if module.partition(".")[0] not in _LIBRARIES
     }
     name = entry.target if isinstance(entry.target, str) else getattr(entry.target, "__qualname__", "")
-    # An algorithm that uses nothing else keeps the hash that it has always had.
     parts = (name, library_version, list(texts.values()), *_what_else_it_uses(entry, definitions, texts))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _text_of(module: str, definitions: Iterable[Any]) -> str:
+    if module.startswith(_OURS):
+        revision = f"{module.removeprefix(_OURS)} {sys.modules[module].REVISION}"
+        return _released_revisions().get(revision, revision)
+    if not has_no_file(module):
+        with suppress(OSError, TypeError):
+            return inspect.getsource(sys.modules[module])
+    return "".join(definition_text(item) for item in definitions if getattr(item, "__module__", None) == module)
 
 
 def _what_else_it_uses(entry: Entry, definitions: Iterable[Any], texts: dict[str, str]) -> list[Any]:
     if entry.plugin:
         return list(entry.plugin.helper_sources().items())
-    if ":" in entry.name or entry.module.startswith("gtep_bench.algorithms."):
+    if ":" in entry.name or entry.module.startswith(_OURS):
         return []
     references = References(*definitions)
-    references.add_module(entry.module)
-    sources = references.module_sources()
-    if not has_no_file(entry.module) and is_taken(entry.module.partition(".")[0]):
-        sources |= package_sources(entry.module)
+    sources = module_sources(references.modules | {entry.module}, package=entry.module.partition(".")[0])
     options = [f"evaluations_per_member={entry.evaluations_per_member}"] if entry.evaluations_per_member else []
     options += ["constraints=True"] if entry.constraints else []
     unwritten = [option for option in options if has_no_file(entry.module) and option not in "".join(texts.values())]
     return [*references.facts, *unwritten, *(each for each in sources.items() if each[0] not in texts)]
 
 
-def _text_of(module: str, definitions: Iterable[Any]) -> str:
-    if module.startswith("gtep_bench.algorithms."):
-        return hashed_text(module)
-    if not has_no_file(module):
-        try:
-            return inspect.getsource(sys.modules[module])
-        except (KeyError, OSError, TypeError):
-            pass
-    return "".join(_definition_text(item) for item in definitions if getattr(item, "__module__", None) == module)
+@cache
+def _released_revisions() -> dict[str, str]:
+    """What releases before revision numbers hashed in their place. Never edit it, and never add to it.
 
-
-def _definition_text(definition: Any) -> str:
-    if inspect.isclass(definition):
-        members = [member for name, member in vars(definition).items() if not name.startswith("__") or callable(member)]
-        plain = (int, float, str, tuple)
-        return "".join(repr(member) if isinstance(member, plain) else _definition_text(member) for member in members)
-    if not inspect.isfunction(definition):
-        return ""
-    try:
-        return inspect.getsource(definition)
-    except OSError:
-        return marshal.dumps(definition.__code__, 2).hex()
+    It has to stay because a folder keeps no copy of a script: only the same hash shows that its runs still hold.
+    """
+    return json.loads(Path(__file__).with_name("released_revisions.json").read_text(encoding="utf-8"))

@@ -6,6 +6,8 @@ from mealpy.swarm_based.ALO import OriginalALO
 from gtep_bench.algorithms import register
 from gtep_bench.algorithms.shipped.hot_spots import QuickChoices
 
+REVISION = 1
+
 _POOL_SIZE = 8192
 # Past each share of the run, the traps shrink at the rate beside it.
 _SHRINKING = ((0.95, 1e6), (0.9, 1e5), (0.75, 1e4), (0.5, 1e3), (0.1, 1e2))

@@ -6,6 +6,8 @@ import numpy as np
 from gtep_bench.algorithms import register
 from gtep_bench.algorithms.running.objective import Objective
 
+REVISION = 1
+
 # Above this, a full covariance matrix takes longer to update than to use, and more evaluations to learn than a run has.
 MAX_VARIABLES_FOR_FULL_COVARIANCE = 200
 _MARGIN = 0.05

@@ -8,6 +8,8 @@ from mealpy.utils.agent import Agent
 
 from gtep_bench.algorithms import register
 
+REVISION = 1
+
 
 @register("CSA", evaluations_per_member=1)
 class CrowSearch(Optimizer):

@@ -10,6 +10,8 @@ from mealpy.utils.agent import Agent
 from gtep_bench.algorithms import register
 from gtep_bench.algorithms.shipped.hot_spots import QuickChoices, calling
 
+REVISION = 1
+
 
 @register("DE", evaluations_per_member=1)
 class SHADE(OriginalSHADE):

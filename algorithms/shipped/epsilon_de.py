@@ -11,6 +11,8 @@ import numpy as np
 from gtep_bench.algorithms import register
 from gtep_bench.algorithms.running.objective import Objective
 
+REVISION = 1
+
 _LEADING_SHARE = 0.1
 _LEARNING_RATE = 0.1
 _SPREAD = 0.1

@@ -10,6 +10,8 @@ from gtep_bench.algorithms import register
 from gtep_bench.algorithms.shipped.equal_vectors import EqualVectors
 from gtep_bench.algorithms.shipped.hot_spots import calling
 
+REVISION = 1
+
 _TOO_CLOSE = 1e-14
 
 

@@ -12,6 +12,8 @@ from gtep_bench.algorithms import register
 from gtep_bench.algorithms.shipped.equal_vectors import EqualVectors
 from gtep_bench.algorithms.shipped.hot_spots import calling
 
+REVISION = 1
+
 _REDRAWS = 20
 
 

@@ -5,6 +5,8 @@ import numpy as np
 from gtep_bench.algorithms import register
 from gtep_bench.algorithms.running.objective import Objective
 
+REVISION = 1
+
 _BATCH = 64
 
 

@@ -7,6 +7,8 @@ from mealpy import Optimizer
 
 from gtep_bench.algorithms import register
 
+REVISION = 1
+
 
 @register("RPO", evaluations_per_member=2)
 class RPO(Optimizer):

@@ -5,6 +5,8 @@ from mealpy.math_based.SCA import OriginalSCA
 
 from gtep_bench.algorithms import register
 
+REVISION = 1
+
 
 @register("SCA", evaluations_per_member=1)
 class SCA(OriginalSCA):

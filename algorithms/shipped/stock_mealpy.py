@@ -6,6 +6,8 @@ from mealpy.swarm_based.GWO import OriginalGWO
 
 from gtep_bench.algorithms import register
 
+REVISION = 1
+
 register("GWO", evaluations_per_member=1)(OriginalGWO)
 register("TLBO", evaluations_per_member=2)(OriginalTLO)
 register("ABC", evaluations_per_member=2)(OriginalABC)  # and one for each scout

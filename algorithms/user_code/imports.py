@@ -1,6 +1,7 @@
 """The files that some code imports, found without running it, so that imports inside functions count too."""
 
 import ast
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.util import decode_source, resolve_name
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gtep_bench.algorithms.errors import AlgorithmError
+from gtep_bench.algorithms.ownership import is_taken, is_users_file
 
 
 class ModuleFile(NamedTuple):
@@ -53,6 +55,30 @@ def files_reached(names: Iterable[str], find: Callable[[str], ModuleFile | None]
             reached[name] = file
             waiting += imported_names(file.source or "", name if file.is_package else parent)
     return reached
+
+
+def module_sources(names: set[str], package: str) -> dict[str, str]:
+    """Of these modules and all that they import, if they are the user's or in `package`, which may be installed."""
+    folders = [Path(entry) for entry in sys.path if isinstance(entry, str) and is_users_file(entry)]
+    # An installed package is not on that part of the path, and an editable install need not be.
+    tops = sorted({name.partition(".")[0] for name in names})
+    folders += [folder for top in tops if (folder := _folder_above(top))]
+
+    def find(name: str) -> ModuleFile | None:
+        top = name.partition(".")[0]
+        if top == package and is_taken(top):
+            return locate(name, [folder]) if (folder := _folder_above(top)) else None
+        file = None if is_taken(top) else locate(name, folders)
+        return file if file and is_users_file(file.path) else None
+
+    files = sorted(files_reached(names, find).items())
+    return {name: file.source for name, file in files if file.source is not None}
+
+
+def _folder_above(top_level_name: str) -> Path | None:
+    module = sys.modules.get(top_level_name)
+    path = next(iter(getattr(module, "__path__", ())), getattr(module, "__file__", None))
+    return Path(path).parent if path and top_level_name not in ("__main__", "__mp_main__") else None
 
 
 def imported_names(source: str, package: str) -> list[str]:

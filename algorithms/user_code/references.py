@@ -1,59 +1,59 @@
-"""What an algorithm from a script or a notebook uses besides its own text: helper functions, constants and modules."""
+"""What an algorithm from a script or a notebook uses besides its own text: helper functions, constants and modules.
+
+No file's text can stand for it: a notebook has none, and a script may set a constant from its arguments or in a loop.
+So we follow the names in its code to the values that they have now, as cloudpickle does to send it to a worker. That
+pickle itself cannot be hashed, since it differs from one session to the next.
+"""
 
 import ast
 import dis
 import hashlib
 import inspect
+import marshal
 import sys
 import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from gtep_bench.algorithms.ownership import is_taken, is_users_file
-from gtep_bench.algorithms.user_code.imports import ModuleFile, files_reached, locate
+from gtep_bench.algorithms.ownership import is_users_file
 
-SCRIPTS = ("__main__", "__mp_main__")
-
+_SCRIPTS = ("__main__", "__mp_main__")
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
 
 
 def has_no_file(module: str | None) -> bool:
     """Whether a module's file cannot stand for its code. A script's also holds the study's settings."""
-    return module in SCRIPTS or module not in sys.modules
+    return module in _SCRIPTS or module not in sys.modules
+
+
+def definition_text(definition: Any) -> str:
+    if inspect.isclass(definition):
+        members = [member for name, member in vars(definition).items() if not name.startswith("__") or callable(member)]
+        plain = (int, float, str, tuple)
+        return "".join(repr(member) if isinstance(member, plain) else definition_text(member) for member in members)
+    if not inspect.isfunction(definition):
+        return ""
+    try:
+        return inspect.getsource(definition)
+    except OSError:
+        return marshal.dumps(definition.__code__, 2).hex()
 
 
 class References:
-    """Collects in `facts` what the text of the definitions that it is given does not say. Mostly there is none."""
+    """Collects in `facts` what the text of these definitions does not say, and in `modules` those that they use."""
 
     def __init__(self, *definitions: Any) -> None:
         self.facts: list[Any] = []
-        self._modules: set[str] = set()
+        self.modules: set[str] = set()
         # Numbered in the order of meeting. Holding each value keeps its id from being used again.
         self._seen = {id(definition): (number, definition) for number, definition in enumerate(definitions)}
         self._definitions = definitions
         for definition in definitions:
             self._add(definition)
-
-    def add_module(self, name: str) -> None:
-        self._modules.add(name)
-
-    def module_sources(self) -> dict[str, str]:
-        """Of the user's modules that were met, and of all that those import. Read from disk, as workers will."""
-        folders = [Path(entry) for entry in sys.path if isinstance(entry, str) and is_users_file(entry)]
-        packages = {name.partition(".")[0] for name in self._modules}
-        # An editable install need not be on the path.
-        folders += [folder for name in sorted(packages) if (folder := _folder_above(name))]
-
-        def find(name: str) -> ModuleFile | None:
-            file = None if is_taken(name.partition(".")[0]) else locate(name, folders)
-            return file if file and is_users_file(file.path) else None
-
-        return _sources(files_reached(self._modules, find))
 
     def _add(self, definition: Any) -> None:
         if isinstance(definition, FunctionType) and not hasattr(definition, "__wrapped__"):
@@ -77,14 +77,7 @@ class References:
         used = {}
         if _is_in_a_script(function):
             for code in _nested_code(function.__code__):
-                for step in dis.get_instructions(code):
-                    if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
-                        used[step.argval] = function.__globals__[step.argval]
-                    elif step.opname == "IMPORT_NAME":
-                        self._modules |= {step.argval, *(f"{step.argval}.{name}" for name in code.co_names)}
-                    # `import package.module` binds only the package.
-                    if step.opname == "LOAD_GLOBAL" and isinstance(module := used.get(step.argval), ModuleType):
-                        self._modules |= set(_submodules(module, code.co_names))
+                used |= self._globals_of(code, function.__globals__)
         else:
             self._outline_by_name(function)
         for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
@@ -94,12 +87,24 @@ class References:
         outlines = [(name, self._outline(value) or _alias(name, value)) for name, value in sorted(others.items())]
         return [(name, outline) for name, outline in outlines if outline]
 
+    def _globals_of(self, code: CodeType, namespace: dict[str, Any]) -> dict[str, Any]:
+        """Also notes the modules that it uses. `co_names` alone would take each attribute for a global."""
+        used = {}
+        for step in dis.get_instructions(code):
+            if step.opname == "IMPORT_NAME":
+                self.modules |= {step.argval, *(f"{step.argval}.{name}" for name in code.co_names)}
+            elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in namespace:
+                used[step.argval] = value = namespace[step.argval]
+                if isinstance(value, ModuleType):  # `import package.module` binds only the package
+                    self.modules.update(_submodules(value, code.co_names))
+        return used
+
     def _outline(self, value: Any) -> Any:
         """Equal in every session for equal code and data. Empty for a library's module."""
         if type(value) in _PLAIN:
             return repr(value)
         if isinstance(value, ModuleType):
-            self._modules.add(value.__name__)
+            self.modules.add(value.__name__)
             return ""
         if isinstance(value, set | frozenset):
             return ["set", *sorted(repr(self._outline(item)) for item in value)]
@@ -120,7 +125,7 @@ class References:
     def _outline_by_name(self, value: Any) -> str:
         """A library's function or class says nothing that the text which names it does not."""
         module = getattr(value, "__module__", None) or type(value).__module__
-        self._modules.add(module)
+        self.modules.add(module)
         path = getattr(sys.modules.get(module), "__file__", None)
         return _name_of(value) if path and is_users_file(path) else ""
 
@@ -144,23 +149,6 @@ class References:
             return self._outline(tuple(tuple(part) if isinstance(part, Iterator) else part for part in pickled))
         except Exception:
             return _name_of(value)
-
-
-def package_sources(module: str) -> dict[str, str]:
-    """Of an installed module, and of all that it imports from its own package."""
-    top = module.partition(".")[0]
-    folders = [folder] if (folder := _folder_above(top)) else []
-    return _sources(files_reached([module], lambda name: locate(name, folders) if name.split(".")[0] == top else None))
-
-
-def _sources(files: dict[str, ModuleFile]) -> dict[str, str]:
-    return {name: file.source for name, file in sorted(files.items()) if file.source is not None}
-
-
-def _folder_above(top_level_name: str) -> Path | None:
-    module = sys.modules.get(top_level_name)
-    path = next(iter(getattr(module, "__path__", ())), getattr(module, "__file__", None))
-    return Path(path).parent if path and top_level_name not in SCRIPTS else None
 
 
 def _submodules(module: ModuleType, names: tuple[str, ...]) -> Iterator[str]:

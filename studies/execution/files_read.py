@@ -1,6 +1,7 @@
 """The user's files that a run reads, which no hash made beforehand can know of: data, and modules from elsewhere.
 
-Each run stores their digests, so that a later command can tell that it is stale.
+Each run stores their digests, so that a later command can tell that it is stale. Only an audit hook sees every file
+that Python opens, through whichever library.
 """
 
 import hashlib

@@ -119,6 +119,13 @@ def test_a_librarys_optimizer_spends_the_exact_budget_and_repeats(name):
     assert outcome.annual_cost_usd < recorded_run("random", evaluations=303)[0].annual_cost_usd
 
 
+@pytest.mark.parametrize("name", ["TwoPointsDE", "PSO", "RandomSearch", "ES", "EDA", "TBPSA"])
+def test_nevergrads_first_population_spreads_as_uniform_draws_would(name):
+    _, seen = recorded_run(f"nevergrad:{name}", Bowl(30), evaluations=30)
+    shares = (np.array(seen.vectors) - seen.lower) / (seen.upper - seen.lower)
+    assert shares.std(axis=0).mean() == pytest.approx(12**-0.5, rel=0.25)
+
+
 def test_niapy_evaluates_the_vectors_that_it_does_alone():
     from niapy.algorithms.basic import DifferentialEvolution
     from niapy.problems import Problem

@@ -1,7 +1,9 @@
-"""Folders of each format: one that release 0.1.0 made, with algorithms of every kind, and one of format 2."""
+"""Folders of each format: one of release 0.1.0 with algorithms of every kind, one of format 2, and a script's."""
 
 import json
+import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,11 +14,15 @@ from tests.studies.helpers import run_files
 TESTS = Path(__file__).parents[1]
 
 
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    # A library's version is part of the hash.
+@pytest.fixture(autouse=True)
+def released_versions(monkeypatch):
+    """A library's version is part of the hash."""
     versions = json.loads((TESTS / "algorithms" / "version1_runs.json").read_text(encoding="utf-8"))["versions"]
     monkeypatch.setattr("gtep_bench.algorithms.registry.resolution.version", versions.get)
+
+
+@pytest.fixture
+def folder(tmp_path):
     return shutil.copytree(TESTS / "studies" / "version1_resumable", tmp_path / "study")
 
 
@@ -43,3 +49,30 @@ def test_a_folder_of_format_2_opens_and_its_shuffled_run_repeats(tmp_path, no_pr
     first = {"case": "ieee6", "peak_mw": 60, "placement": "shuffled"}
     again = run_study(folder / "repeat.toml", instances=first, out=tmp_path / "again", quiet=True).runs
     assert again["violation"][0] == pytest.approx(stored["violation"][0], rel=1e-6) and again["violation"][0] > 0
+
+
+@pytest.fixture
+def run_script(tmp_path, monkeypatch):
+    if sys.version_info[:2] != (3, 11):
+        pytest.skip("a script's helpers count by their compiled code, which each version of Python has its own of")
+    shutil.copytree(TESTS / "studies" / "version3_script", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield lambda: runpy.run_path("script.py", run_name="__main__")
+    sys.modules.pop("steps", None)
+
+
+def test_a_scripts_folder_resumes_with_nothing_to_do(run_script, tmp_path, no_processes):
+    before = run_files(tmp_path / "study")
+    run_script()
+    assert no_processes == [] and len(before) == 2 and run_files(tmp_path / "study") == before
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [("steps.py", "0.25", "0.5"), ("script.py", "+ OFFSETS", "- OFFSETS"), ("script.py", "0.7", "1")],
+)
+def test_an_edit_to_what_that_script_uses_is_noticed(run_script, tmp_path, no_processes, file, old, new):
+    (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
+    with pytest.raises(InputError, match="walk: hash of the source code"):
+        run_script()
