@@ -2,6 +2,7 @@
 
 import copyreg
 import os
+import pickle
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +12,7 @@ from gtep_bench.algorithms.errors import AlgorithmError, describe
 from gtep_bench.algorithms.registry.entries import REGISTERED, Entry
 from gtep_bench.algorithms.user_code.imports import ModuleFile, read_source
 from gtep_bench.algorithms.user_code.plugin_modules import Plugin
+from gtep_bench.algorithms.user_code.sending import pickled
 
 
 def load_plugin(path: str | os.PathLike[str]) -> list[str]:
@@ -91,11 +93,15 @@ def _forget(plugin: Plugin) -> None:
         del REGISTERED[name.casefold()]
 
 
-def _pickled(entry: Entry) -> tuple[Any, ...]:
-    """A plugin's entry travels to a worker as the plugin's text and that of its helpers."""
+def _reduced(entry: Entry) -> tuple[Any, ...]:
+    """How an entry travels to a worker: a plugin's as the plugin's text and that of its helpers."""
     if entry.plugin is None:
-        return Entry, tuple(entry)
+        return _unpickled, (pickled(tuple(entry)),)
     return _received, (entry.name, entry.plugin.filename, entry.plugin.source, entry.plugin.helpers)
+
+
+def _unpickled(fields: bytes) -> Entry:
+    return Entry(*pickle.loads(fields))
 
 
 def _received(name: str, filename: str, source: str, helpers: Mapping[str, ModuleFile]) -> Entry:
@@ -103,4 +109,4 @@ def _received(name: str, filename: str, source: str, helpers: Mapping[str, Modul
     return REGISTERED[name.casefold()]
 
 
-copyreg.pickle(Entry, _pickled)
+copyreg.pickle(Entry, _reduced)

@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from gtep_bench.algorithms.ownership import is_users_file
+from gtep_bench.algorithms.user_code.sending import library_of
 
 _SCRIPTS = ("__main__", "__mp_main__")
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
@@ -112,6 +113,8 @@ class References:
             return ["tuple", *map(self._outline_or_name, value)]
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return value.shape, str(value.dtype), hashlib.sha256(value.tobytes()).hexdigest()
+        if library := library_of(getattr(value, "__self__", None)):
+            return library, _name_of(value)
         if _belongs_to_a_module(value):
             return self._outline_by_name(value)
         if id(value) in self._seen:

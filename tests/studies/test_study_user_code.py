@@ -233,3 +233,23 @@ def test_the_rest_of_a_notebook_is_not_hashed_but_a_module_that_it_imports_is(mo
     assert hash_of_cell(CELL.replace("RUNS = 30", "RUNS = 50").replace("a comment", "another"), monkeypatch) == before
     (tmp_path / "beside.py").write_text("x = 2")
     assert hash_of_cell(CELL, monkeypatch) != before
+
+
+@pytest.mark.parametrize(
+    "imports",
+    ["from random import random", "from numpy.random import rand as random", "from scipy.stats import uniform"],
+)
+def test_a_notebook_that_imports_from_a_global_generator_gets_each_runs_seed(
+    tmp_path, monkeypatch, no_processes, imports
+):
+    cell = f"""
+    {imports}
+    from gtep_bench import register
+
+    @register("cell")
+    def cell(problem, rng):
+        problem([{"uniform.rvs" if "scipy" in imports else "random"}() for _ in range(problem.n_var)])
+    """
+    hash_of_cell(cell, monkeypatch)
+    first, again = (numbers(small_study(tmp_path / out, algorithms="cell", evaluations=1)) for out in "ab")
+    assert first["annual_cost_usd"].nunique() == 2 and first.equals(again)
