@@ -29,7 +29,7 @@ class Solver(NamedTuple):
         return f"{algorithm} + {self.name} (hybrid)"
 
 
-IPOPT = Solver("ipopt", "IPOPT in CasADi", "casadi", revision=2)
+IPOPT = Solver("ipopt", "IPOPT in CasADi", "casadi", revision=3)
 MILP = Solver("milp", "HiGHS in highspy", "highspy", revision=1)
 # For each flow.
 SOLVERS = {"ac": IPOPT, "linear": MILP}

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gtep_problem.money import usd
 from gtep_problem.network import Flags, Floats, Network
 from gtep_problem.reference.candidates import Scope, budget_rows, by_budget, costs_usd_per_pu_year, positions
 from gtep_problem.reference.deadline import Deadline
@@ -47,6 +48,8 @@ class Search:
     workshop: Workshop = field(default_factory=Workshop)
     most_work: float = np.inf  # no round begins after it
     discount: float = 1.0
+    # If given, it gathers the moves that did not improve a feasible plan, and those are not made again.
+    fruitless: set[bytes] | None = None
 
     @cached_property
     def goal(self) -> Goal:
@@ -77,15 +80,18 @@ class Search:
         while len(tried) < _MAX_TRIALS and (
             self.workshop.work < self.most_work or (must_try and not (tried or best.is_balanced))
         ):
-            chosen = next((move for move in self._moves(best) if move.tobytes() not in tried), None)
+            stale = tried | self.fruitless if self.fruitless and best.is_balanced else tried
+            chosen = next((move for move in self._moves(best) if move.tobytes() not in stale), None)
             if chosen is None:
                 break
             tried.add(chosen.tobytes())
-            cost = f"{best.cost_usd:,.0f} $/year" if best.is_balanced else "nothing feasible"
+            cost = f"{usd(best.cost_usd)} $/year" if best.is_balanced else "nothing feasible"
             self.progress(f"IPOPT, {name}: round {len(tried)}, with {chosen.sum()} candidates; {cost} so far")
             trial = self.settle(chosen, best, best.merit)
             if _beats(trial, best):
                 best = trial
+            elif self.fruitless is not None and best.is_balanced:
+                self.fruitless.add(chosen.tobytes())
         return best
 
     def _moves(self, point: Point) -> Iterator[Flags]:

@@ -32,7 +32,7 @@ class Starts:
     """Explores an outline, and then refines its best point on all periods."""
 
     def __init__(self, search: Search, outline: Outline) -> None:
-        self._search, self._outline = search, outline
+        self._search, self._outline = replace(search, fruitless=set()), outline
         self._best = flat_start(outline.network)
         self._tried: set[bytes] = set()
         self._was_cut_short = False
@@ -43,7 +43,7 @@ class Starts:
         search, outline = self._search, self._outline
         if given is not None:
             search.allowed(_STARTS_WORK + _FINAL_WORK).descend(given, "given plan")
-            self.bound_usd = Relaxation(outline.network, search.deadline).solve(search.deadline).bound_usd
+            self.bound_usd = self._relaxation(search.deadline).solve(search.deadline).bound_usd
             return
         best = self.explore(search.deadline.part(1.0 if outline.is_full else 0.5), _STARTS_WORK)
         search = replace(search, discount=best.discount if best.is_balanced else 1.0)
@@ -62,6 +62,10 @@ class Starts:
             self._explore(sketch.allowed(work))
         return self._best
 
+    def _relaxation(self, deadline: Deadline) -> Relaxation:
+        """A few mean periods give no bound whose last digits count."""
+        return Relaxation(self._outline.network, deadline, is_rough=not self._outline.is_full)
+
     def _consider(self, point: Point) -> None:
         if self._outline.is_full:
             self._search.keep(point)
@@ -71,7 +75,7 @@ class Starts:
     def _explore(self, search: Search) -> None:
         network, is_open = search.network, search.scope.most_pu > 0
         search.progress("Solving the convex relaxation")
-        relaxation = Relaxation(network, search.deadline)
+        relaxation = self._relaxation(search.deadline)
         solved = relaxation.solve(search.deadline.part(0.5))
         self.bound_usd, nothing = solved.bound_usd, 0 * search.scope.most_pu
         if self.bound_usd == np.inf:
@@ -81,7 +85,9 @@ class Starts:
         self._try(search, "relaxation", wanted, work=_FIRST_START_WORK)
         if not self._best.is_balanced:
             self._try(search, "existing system", nothing)
+        has_detours = False
         for name, is_barred in self._detours(network):
+            has_detours = True
             if self._is_over(search):
                 return
             solved = relaxation.solve(search.deadline, most=np.where(is_barred[relaxation.steps.element], 0.0, 1.0))
@@ -89,9 +95,9 @@ class Starts:
             if solved.bound_usd < (1 - _CLOSE_ENOUGH) * self._best.feasible_cost_usd:
                 wanted = _wanted(network, search.scope, relaxation.steps.sizes_pu(solved.built))
                 self._try(search, name, wanted, is_barred)
-        # These two are far from any optimum, and need many rounds.
+        # These two are far from any optimum and need many rounds, so they are for cases with a choice of routes.
         search = replace(search, most_work=search.most_work / 2)
-        if not self._is_over(search):
+        if not self._is_over(search) and has_detours:
             self._try(search, "existing system", nothing)
         if not self._is_over(search) and is_open.sum() <= _FEW_CANDIDATES and _is_detour(network)[is_open].any():
             self._try(search, "all candidates", is_open * search.scope.most_pu / 2)

@@ -87,9 +87,9 @@ class ConicSolver:
         """The variables, and the rows' multipliers or a certificate that they cannot be met, within the dual cones."""
         program, settings = self._program, clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.time_limit = False, 1, deadline.seconds_left
-        # Left to itself, Clarabel gives large programs to a supernodal method, which is far slower on these.
-        settings.direct_solve_method = "qdldl"
         if self._is_rough:
+            # Left to itself, Clarabel may take a supernodal method, which is three times as slow on a few periods.
+            settings.direct_solve_method = "qdldl"
             settings.iterative_refinement_enable = False
             settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-7
         offsets = np.concatenate([program.offset if offset is None else offset, self._box])

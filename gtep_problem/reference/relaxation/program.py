@@ -33,9 +33,10 @@ class RelaxedSolution:
 
 
 class Relaxation:
-    """Money is in multiples of `usd`, and leaves out `no_load_usd`."""
+    """Money is in multiples of `usd`, and leaves out `no_load_usd`. A rough solution's bound holds as any does."""
 
-    def __init__(self, network: Network, deadline: Deadline) -> None:
+    def __init__(self, network: Network, deadline: Deadline, is_rough: bool = False) -> None:
+        self._is_rough = is_rough
         self.network, self.steps, self.usd = network, steps_of(network), typical_price_usd(network)
         self.no_load_usd = float(network.cost_hours.sum() * network.units.no_load_usd_per_h.sum())
         outages = network_outages(network)
@@ -63,7 +64,7 @@ class Relaxation:
         program = self._joined(
             operations, np.zeros(n_steps) if least is None else least, np.ones(n_steps) if most is None else most
         )
-        solver = ConicSolver(program)
+        solver = ConicSolver(program, self._is_rough)
         values, multipliers = solver.solve(deadline)
         lengths = [len(each.program.offset) for each in operations]
         return RelaxedSolution(
@@ -96,6 +97,7 @@ class Relaxation:
             offset=np.concatenate([*(each.offset for each in programs), rules_offset]),
             leeway=np.concatenate([*(each.leeway for each in programs), 0 * rules_offset]),
             cones=[*(cone for each in programs for cone in each.cones), ("positive", 1, len(rules))],
+            is_implied=after(0 * least, "is_implied") > 0,
         )
 
 

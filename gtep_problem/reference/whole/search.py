@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gtep_problem.money import usd
 from gtep_problem.network import Flags, Floats
 from gtep_problem.reference.candidates import (
     Scope,
@@ -230,7 +231,7 @@ class WholeSearch:
             self._hold_worst_periods(found)
         elif after_usd < before_usd or math.isclose(found.cost_usd, after_usd, rel_tol=_LEAST_GAIN):
             self._best = point
-            self._report(f"{after_usd:,.0f} $/year so far")
+            self._report(f"{usd(after_usd)} $/year so far")
         return found.is_balanced
 
     def _operate(self, search: Search, start: Point) -> Point:
