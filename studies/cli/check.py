@@ -12,6 +12,7 @@ from gtep_bench.studies.cli.instance_options import CASE_HELP, SEARCH_KEYS, Flag
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.errors import InputError
 from gtep_problem.options import Options, labels
+from gtep_problem.reference import require_extra
 
 if TYPE_CHECKING:
     from gtep_problem import Case, Plan
@@ -29,31 +30,65 @@ def check(
 ) -> None:
     """Evaluate a plan again and name each limit that it breaks. Exits with 0 only if it is feasible.
 
-    The model's options default to those that the plan states.
+    The model's options default to those that the plan states. With --flow ac, only the sizes of a plan made under
+    linear flow count, and IPOPT looks for a way to operate them.
     """
     instance = Instance.from_flags(case=case, peak_mw=peak_mw, load_level=load_level, n_minus_1=n_minus_1, **flags)
 
-    from gtep_bench.studies.planning.plan_text import describe_feasible
-    from gtep_problem import check_plan, load_plan
+    from gtep_problem import load_plan
 
     plan, loaded = load_plan(plan_file), instance.load_case()
     if peak_mw is not None or load_level is not None:
         plan = replace(plan, peak_load_mw=loaded.peak_load_mw)
+    options = Options.of(instance.options, plan, loaded)
+    is_shortcut = (Options.of({}, plan, loaded).flow, options.flow) == ("linear", "ac")
+    if is_shortcut:
+        require_extra()
     try:
-        found = check_plan(plan, loaded, **instance.options)
+        is_feasible, lines = (_operated if is_shortcut else _checked)(plan, loaded, options)
     except InputError as error:
-        raise InputError(f"{plan_file}: {error}{_hint(plan, loaded, n_minus_1)}") from None
-    typer.echo(
-        ", ".join([f"{loaded.name} at {plan.peak_load_mw:,.10g} MW", *labels(Options.of({}, found.plan).hashed())])
-    )
-    for note in found.notes:
-        typer.echo(f"Note: {note}")
+        hint = "" if is_shortcut else _hint(plan, loaded, n_minus_1)
+        raise InputError(f"{plan_file}: {error}{hint}") from None
+    heading = ", ".join([f"{loaded.name} at {plan.peak_load_mw:,.10g} MW", *labels(options.hashed())])
+    typer.echo("\n".join([heading, *lines]))
+    if not is_feasible:
+        raise typer.Exit(1)
+
+
+def _checked(plan: "Plan", case: "Case", options: Options) -> tuple[bool, list[str]]:
+    from gtep_bench.studies.planning.plan_text import describe_feasible
+    from gtep_problem import check_plan
+
+    found = check_plan(plan, case, **options.as_keywords())
+    notes = [f"Note: {note}" for note in found.notes]
     if found.feasible:
-        typer.echo(describe_feasible(found.plan, loaded))
-        return
+        return True, [*notes, describe_feasible(found.plan, case)]
     count = "1 limit is broken" if len(found.broken) == 1 else f"{len(found.broken):,} limits are broken, worst first"
-    typer.echo("\n".join([f"Infeasible: {count}.", *(f"  {each}" for each in found.broken)]))
-    raise typer.Exit(1)
+    return False, [*notes, f"Infeasible: {count}.", *(f"  {each}" for each in found.broken)]
+
+
+def _operated(plan: "Plan", case: "Case", options: Options) -> tuple[bool, list[str]]:
+    from gtep_bench.studies.planning.plan_text import describe_feasible
+    from gtep_problem.reference.operability import operate_under_ac
+
+    found = operate_under_ac(plan, case, options)
+    lines = [
+        "The plan was made under linear flow. Its sizes are kept, and IPOPT looks for their operation under AC flow."
+    ]
+    lines += [f"Note: {note}" for note in found.notes]
+    if found.check.feasible:
+        return True, [
+            *lines,
+            "Its investments can be operated under AC flow.",
+            describe_feasible(found.check.plan, case),
+        ]
+    if found.proof:
+        lines.append(f"Infeasible: its investments cannot be operated under AC flow. That is proven: {found.proof}.")
+    else:
+        lines.append(
+            "No feasible operation was found. IPOPT is a local solver, so that does not prove that none exists."
+        )
+    return False, [*lines, *found.breaks]
 
 
 def _hint(plan: "Plan", case: "Case", n_minus_1: bool) -> str:

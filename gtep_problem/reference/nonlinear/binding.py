@@ -42,8 +42,8 @@ def what_binds_by_period(network: Network, point: Point) -> list[str]:
     """With the sizes given. Each period that has a mismatch heads its own lines, worst first."""
     if excuse := _excuse(point):
         return excuse
-    lines, limits, mismatch_pu = [], list(_operating_limits(network, point)), point.mismatch_pu
-    for period in np.argsort(-mismatch_pu, kind="stable")[: np.sum(mismatch_pu >= NO_MISMATCH_PU)]:
+    lines, limits = [], list(_operating_limits(network, point))
+    for period in point.unbalanced_periods:
         lines.append(f"In period {network.case.period_labels[period]}:")
         lines += [f"  {text}" for text in (*_mismatches(network, point, period), *_listed(limits, [period]))]
     return lines

@@ -49,6 +49,12 @@ class Point:
         return np.sum([self.values[name] for name in MISMATCHES], axis=(0, 1))
 
     @property
+    def unbalanced_periods(self) -> list[int]:
+        """Worst first."""
+        mismatch_pu = self.mismatch_pu
+        return np.argsort(-mismatch_pu, kind="stable")[: np.sum(mismatch_pu >= NO_MISMATCH_PU)].tolist()
+
+    @property
     def is_balanced(self) -> bool:
         return self.error < _CONVERGED and bool(self.mismatch_pu.max() < NO_MISMATCH_PU)
 

@@ -134,6 +134,8 @@ class Search:
             point = program.solve(point, floor_pu, warm(1e-5, 1e-6))
             self.keep(point)
             while (is_tiny := program.chosen & (point.size_pu < 1.5 * floor_pu)).any():
+                if point.merit > to_beat and np.array_equal(program.chosen & ~is_tiny, start.size_pu > 0):
+                    return point  # all that was added is unwanted, which leads back to the start
                 smaller = self.program(program.chosen & ~is_tiny)
                 cleaned = smaller.solve(point, floor_pu, warm(1e-6, 1e-6))
                 if not cleaned.merit < point.merit + _NEEDED * abs(point.objective):

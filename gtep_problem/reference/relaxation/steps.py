@@ -50,6 +50,11 @@ class Steps:
         """Of every element."""
         return np.bincount(self.element, built * self.size_pu, len(max_sizes_pu(self.network))).astype(np.float64)
 
+    def built_at(self, size_pu: Floats) -> Floats:
+        """The inverse of `sizes_pu`."""
+        share = size_pu[self.element] / max_sizes_pu(self.network)[self.element]
+        return ((share - self.bottom) / (self.top - self.bottom)).clip(0, 1)
+
     def rules(self) -> tuple[Floats, Floats]:
         """The budgets and the order of the steps, as `matrix` x built + `offset` >= 0."""
         allowed_usd = allowed_spending_usd(self.network)

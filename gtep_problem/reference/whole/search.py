@@ -25,7 +25,7 @@ from gtep_problem.reference.nonlinear.incumbent import Incumbent
 from gtep_problem.reference.nonlinear.ipopt import ROUGH
 from gtep_problem.reference.nonlinear.outline import Outline, carried_over
 from gtep_problem.reference.nonlinear.period import MISMATCHES
-from gtep_problem.reference.nonlinear.point import NO_MISMATCH_PU, Point, flat_start
+from gtep_problem.reference.nonlinear.point import Point, flat_start
 from gtep_problem.reference.nonlinear.pricing import offers
 from gtep_problem.reference.nonlinear.program import Program
 from gtep_problem.reference.nonlinear.search import Search
@@ -241,9 +241,9 @@ class WholeSearch:
         mismatch_pu = point.mismatch_pu
         # Periods that lose one of two equal lines have the same mismatch, and one of them will do.
         by_mismatch = {
-            f"{mismatch_pu[period]:.4g}": int(period)
-            for period in np.argsort(-mismatch_pu)
-            if mismatch_pu[period] >= NO_MISMATCH_PU and period not in self._outline.weightless
+            f"{mismatch_pu[period]:.4g}": period
+            for period in point.unbalanced_periods
+            if period not in self._outline.weightless
         }
         self._outline = self._outline.holding(list(by_mismatch.values())[:_PERIODS_ADDED])
 
