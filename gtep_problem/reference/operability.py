@@ -51,8 +51,8 @@ def _notes(plan: Plan, case: Case) -> Iterator[str]:
         yield "The plan was made for a case with other data."
     if not any(line.r_pu for line in case.ac_lines) and not any(bus.load_mvar for bus in case.buses):
         yield (
-            "The case has no resistance and no reactive load, like any made from corridor tables. So the answer holds "
-            "for a network without either, and with the case's voltage limits: add real data to learn about the real one."
+            "The case has no resistance and no reactive load, like any made from corridor tables. The answer holds "
+            "only for such a network, within the case's voltage limits. Add the real data to learn about the real one."
         )
 
 

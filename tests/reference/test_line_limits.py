@@ -84,6 +84,14 @@ def test_an_angle_limit_caps_the_flow_and_the_bound_covers_its_tolerance(limits,
     assert solution.lower_bound_usd < 2.5e6 - 4e4 * carried_mw(angle_deg + math.degrees(1e-5))
 
 
+@pytest.mark.parametrize("shift_deg", [0, 150, -330])
+def test_a_line_at_90_degrees_beyond_its_shift_gets_no_warning(shift_deg):
+    case = held_town([line(x_pu=4, shift_deg=shift_deg)])
+    check = check_plan(solve(case).plan, case)
+    assert (check.feasible, check.notes) == (True, [])
+    assert check.annual_cost_usd == pytest.approx(2.5e6 - 4e4 * carried_mw(90, 4), rel=1e-6)
+
+
 def test_one_angle_limit_alone_holds_too():
     plan = solve(held_town([line(x_pu=1, angle_max_deg=10)])).plan
     assert plan.annual_cost_usd == pytest.approx(2.5e6 - 4e4 * carried_mw(10), rel=1e-6)
@@ -167,7 +175,7 @@ def limited_triangle(seed):
         limits |= {"emergency_mva": rating_mva * between(0.9, 1.5), "limit": ("power", "current")[seed % 2]}
         return line(name, ends, r_pu=between(0, 0.04), x_pu=between(0.15, 0.5), **limits, **more)
 
-    new = [("N", "BA", "AB"), ("M", "AC", "AB"), ("K", "BC", None)]
+    new = [("N", "BA", "AB"), ("M", str(rng.choice(["AB", "AC"])), "AB"), ("K", "BC", None)]
     return two_buses(
         load=[1, 1],
         weights=[2000, 1000],
@@ -190,15 +198,16 @@ def pypower_optimum_usd(case, built):
     generators = [[number[each.bus], 0, 0, 1e3, -1e3, 1, 100, 1, 1e3, 0, *[0] * 11] for each in case.units]
     costs = [[2, 0, 0, 2, each.fuel_usd_per_mwh, 0] for each in case.units]
     options = ppoption(VERBOSE=0, OUT_ALL=0, OPF_FLOW_LIM=2 * (case.ac_lines[0].limit == "current"))
+
+    def branch(row, rating_mva):
+        ends, angles_deg = (number[row.from_bus], number[row.to_bus]), (row.angle_min_deg, row.angle_max_deg)
+        return [*ends, row.r_pu, row.x_pu, 0, rating_mva, 0, 0, 0, 0, 1, *angles_deg]
+
     total_usd = sum(each.cost_usd_per_copy_year for each in built)
     for hours, lost in zip(case.weights, case.outages, strict=True):
         gone = {lost, *(each.replaces for each in built)}
         standing = [row for row in case.ac_lines if (row.status == "existing" or row in built) and row.name not in gone]
-        branches = [
-            [number[row.from_bus], number[row.to_bus], row.r_pu, row.x_pu, 0]
-            + [row.emergency_mva if lost else row.rating_mva, 0, 0, 0, 0, 1, row.angle_min_deg, row.angle_max_deg]
-            for row in standing
-        ]
+        branches = [branch(row, row.emergency_mva if lost else row.rating_mva) for row in standing]
         tables = {"bus": buses, "gen": generators, "branch": branches, "gencost": costs}
         solved = runopf({"version": "2", "baseMVA": 100} | {k: np.array(v, float) for k, v in tables.items()}, options)
         total_usd += hours * solved["f"] if solved["success"] else math.inf
@@ -211,4 +220,4 @@ def test_random_limits_agree_with_trying_every_plan_in_pypower(seed):
     choices = (built for count in range(4) for built in itertools.combinations(case.ac_lines[3:], count))
     best_usd, solution = min(pypower_optimum_usd(case, built) for built in choices), solve(case)
     assert solution.plan.annual_cost_usd == pytest.approx(best_usd, rel=1e-5)
-    assert 0.9 * best_usd < solution.lower_bound_usd <= best_usd
+    assert 0.95 * best_usd < solution.lower_bound_usd <= best_usd

@@ -10,11 +10,12 @@ import casadi as ca
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gtep_problem.angles import WIDEST_STABLE_DEG
 from gtep_problem.network import Flags, Floats, Indices, Network
 from gtep_problem.reference.ac_limits import Angles, rated_angles, ratings_pu, stated_angles, voltage_limits_pu
 from gtep_problem.reference.symbols import finite_scale
 
-RIGHT_ANGLES = Angles(np.array(-np.pi / 2), np.array(np.pi / 2))
+STABLE_ANGLES = Angles(*np.radians([[-WIDEST_STABLE_DEG], [WIDEST_STABLE_DEG]]))
 
 
 class End(NamedTuple):
@@ -42,7 +43,7 @@ class Rows(NamedTuple):
     is_square: bool = False
 
 
-def _rating(state: LineState, end: End) -> Rows:
+def _ac_line_rating(state: LineState, end: End) -> Rows:
     """(21), with the emergency rating in an outage. A limit on the current grows with the voltage."""
     lines, used = state.network.ac_lines, state.used
     scale_pu = finite_scale(np.minimum(lines.rating_pu, lines.emergency_pu)[used])
@@ -59,16 +60,16 @@ def _rating_wording(network: Network) -> ArrayLike:
     ).T
 
 
-def _stated_angle(state: LineState) -> Rows:
+def _angle(state: LineState) -> Rows:
     stated = stated_angles(state.network.ac_lines)
     return _angle_within(state, stated, ~_rated_angles(state.network).lie_within(stated))
 
 
-def _right_angle(state: LineState) -> Rows:
+def _stable_angle(state: LineState) -> Rows:
     """No limit of the model, but a plan beyond it is of no use. It yields to stated limits that lie wholly beyond."""
     allowed = stated_angles(state.network.ac_lines).shared_with(_rated_angles(state.network))
     return _angle_within(
-        state, RIGHT_ANGLES, ~allowed.lie_within(RIGHT_ANGLES) & (allowed.shared_with(RIGHT_ANGLES).half_rad > 0)
+        state, STABLE_ANGLES, ~allowed.lie_within(STABLE_ANGLES) & (allowed.shared_with(STABLE_ANGLES).half_rad > 0)
     )
 
 
@@ -89,8 +90,10 @@ class LineLimit(NamedTuple):
 
 
 LINE_LIMITS = {
-    "AC line from": LineLimit(lambda state: _rating(state, state.from_end), _rating_wording),
-    "AC line to": LineLimit(lambda state: _rating(state, state.to_end), _rating_wording),
-    "stated angle": LineLimit(_stated_angle, lambda network: "their angle limit"),
-    "right angle": LineLimit(_right_angle, lambda network: "90 degrees, beyond which IPOPT does not look"),
+    "AC line from": LineLimit(lambda state: _ac_line_rating(state, state.from_end), _rating_wording),
+    "AC line to": LineLimit(lambda state: _ac_line_rating(state, state.to_end), _rating_wording),
+    "angle limit": LineLimit(_angle, lambda network: "their angle limit"),
+    "stable angle": LineLimit(
+        _stable_angle, lambda network: f"{WIDEST_STABLE_DEG:g} degrees, beyond which IPOPT does not look"
+    ),
 }

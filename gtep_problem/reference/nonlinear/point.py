@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gtep_problem.angles import start_angles_rad
 from gtep_problem.decisions import Decisions, candidate_flags, split_sizes, to_decisions, to_plan
 from gtep_problem.kinds import BUDGETS
 from gtep_problem.network import Floats, Network
@@ -18,7 +19,7 @@ Tables = dict[str, Floats]
 # A period's total mismatch below this is rounding. It is well inside the feasibility tolerance.
 NO_MISMATCH_PU = 1e-6
 _CONVERGED = 1e-6
-_PLAN_TABLES = ("angle", "unit p", "unit q", "DC sent", "DC loading", "substation q")
+_PLAN_TABLES = ("unit p", "unit q", "DC sent", "DC loading", "substation q")
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ class Point:
 def flat_start(network: Network) -> Point:
     n_elements, buses = len(max_sizes_pu(network)), network.buses
     zeros = np.zeros((max(n_elements, len(buses)), network.n_periods))
-    return Point(np.zeros(n_elements), dict.fromkeys(_PLAN_TABLES, zeros) | {"voltage": zeros + 1})
+    angle = zeros.copy()
+    angle[: len(buses)] = start_angles_rad(network)[:, None]
+    return Point(np.zeros(n_elements), dict.fromkeys(_PLAN_TABLES, zeros) | {"voltage": zeros + 1, "angle": angle})
 
 
 def point_of(network: Network, plan: Plan) -> Point:

@@ -12,7 +12,7 @@ from gtep_problem.decisions import candidate_flags, split_sizes
 from gtep_problem.network import Flags, Floats, Indices, Network
 from gtep_problem.reference.ac_limits import Angles, has_twin, ratings_pu, stated_angles
 from gtep_problem.reference.candidates import budget_rows, costs_usd_per_pu_year, positions
-from gtep_problem.reference.nonlinear.line_limits import RIGHT_ANGLES
+from gtep_problem.reference.nonlinear.line_limits import STABLE_ANGLES
 from gtep_problem.reference.nonlinear.point import Point
 from gtep_problem.reference.nonlinear.program import Goal
 from gtep_problem.reference.nonlinear.service import areas_by_period
@@ -79,7 +79,7 @@ class _Market:
         lines, (v_from, v_to) = self.network.ac_lines, voltages
         loads_pu = abs(np.array(flows)) / np.where(lines.limits_current[:, None], abs(np.array(voltages)), 1.0)
         angle_rad = np.angle((v_from * v_to.conj()).T * np.exp(-1j * lines.shift_rad))
-        is_allowed = Angles(angle_rad, angle_rad).lie_within(stated_angles(lines).shared_with(RIGHT_ANGLES))
+        is_allowed = Angles(angle_rad, angle_rad).lie_within(stated_angles(lines).shared_with(STABLE_ANGLES))
         return np.asarray((loads_pu.max(axis=0) > ratings_pu(self.network).T) | ~is_allowed.T)
 
     def units(self) -> Iterator[Offer]:

@@ -35,22 +35,29 @@ class RelaxedGrid:
         self._replaced_by_step = np.append(lines.replaces, -1)[self._line_of_step]
         existing = lines.in_service(lines.share(np.zeros(len(lines))))[:, period]
         self.standing = existing * ~np.isin(np.arange(len(lines)), self._replaced_by_step)
-        self._add_pairs()
+        self._add_pairs(lines.in_service(np.ones(len(lines)))[:, period])
         sure, replaceable = np.flatnonzero(self.standing), np.flatnonzero(existing - self.standing)
         self._carry(Pieces(sure, existing[sure], ca.SX.ones(len(sure)), self._products(sure)))
         self._add_optional(*self._candidates(steps, built, lines.lost[period]))
         self._add_optional(replaceable, existing[replaceable], self._unreplaced(replaceable, built))
 
-    def _add_pairs(self) -> None:
+    def _add_pairs(self, if_built: Floats) -> None:
         """V_i conj(V_j), for each pair of buses that a line joins."""
         rows, lines = self._rows, self._lines
         pairs, pair_of = np.unique(np.sort([lines.from_bus, lines.to_bus], axis=0), axis=1, return_inverse=True)
         self._pair_of, reach, every_pair = pair_of.ravel(), self.v_max[pairs].prod(axis=0), np.arange(pairs.shape[1])
         self._real, self._imaginary = (rows.variables.new(name, every_pair, -reach, reach) for name in "cs")
         rows.product_above(pick(self._w, pairs[0]), pick(self._w, pairs[1]), self._real, self._imaginary)
-        widest_rad = np.full(len(every_pair), np.inf)
-        np.minimum.at(widest_rad, self._pair_of, widest_angles_rad(self._given, self.standing))
-        add_loops(rows, pairs, widest_rad, self._real, self._imaginary, self.v_min, self.v_max)
+        add_loops(rows, pairs, self._widest_rad(if_built), self._real, self._imaginary, self.v_min, self.v_max)
+
+    def _widest_rad(self, if_built: Floats) -> Floats:
+        """For each pair. An existing line limits its angle, or else what replaces it between the same buses does."""
+        of_line, pair_of = widest_angles_rad(self._given, if_built), self._pair_of
+        new, old = (each[self._replaced_by_step >= 0] for each in (self._line_of_step, self._replaced_by_step))
+        np.maximum.at(of_line, old, np.where(pair_of[new] == pair_of[old], of_line[new], np.inf))
+        of_pair = np.full(self._real.numel(), np.inf)
+        np.minimum.at(of_pair, pair_of, np.where(self._lines.is_candidate, np.inf, of_line))
+        return of_pair
 
     def _products(self, used: Indices) -> list[ca.SX]:
         """W: |V_from|^2, |V_to|^2 and the two parts of V_from conj(V_to)."""

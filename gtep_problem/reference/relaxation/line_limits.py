@@ -5,6 +5,7 @@ from typing import NamedTuple
 import casadi as ca
 import numpy as np
 
+from gtep_problem.angles import wrapped
 from gtep_problem.network import AcLines, Floats, Indices
 from gtep_problem.options import FEASIBILITY_TOLERANCE_PU as TOLERANCE
 from gtep_problem.reference.ac_limits import rated_angles, stated_angles
@@ -52,7 +53,7 @@ def _current_rating(rows: ConeRows, given: Conditions, pieces: Pieces) -> None:
         rows.within(v * ca.DM(pieces.share * given.rating_pu[pieces.line]) + TOLERANCE, p, q)
 
 
-def _stated_angle(rows: ConeRows, given: Conditions, pieces: Pieces) -> None:
+def _angle(rows: ConeRows, given: Conditions, pieces: Pieces) -> None:
     """Limits up to half a turn apart keep V_from conj(V_to) between two rays, and beyond a chord."""
     lines, stated = given.lines, stated_angles(given.lines, TOLERANCE)
     adds = (stated.half_rad <= np.pi / 2) & ~rated_angles(lines, given.rating_pu, given.v_min).lie_within(stated)
@@ -70,13 +71,13 @@ def _stated_angle(rows: ConeRows, given: Conditions, pieces: Pieces) -> None:
     )
 
 
-LINE_LIMITS = (_power_rating, _current_rating, _stated_angle)
+LINE_LIMITS = (_power_rating, _current_rating, _angle)
 
 
 def widest_angles_rad(given: Conditions, share: Floats) -> Floats:
-    """The largest angle between each line's buses, given the share of it that surely stands."""
+    """The largest angle between each line's buses while this share of it is in service."""
     lines, stands = given.lines, share > 0
     rated = rated_angles(lines, given.rating_pu, given.v_min, TOLERANCE / np.where(stands, share, 1.0))
     allowed = rated.shared_with(stated_angles(lines, TOLERANCE))
-    middle_rad = np.angle(np.exp(1j * (allowed.middle_rad + lines.shift_rad)))
+    middle_rad = wrapped(allowed.middle_rad + lines.shift_rad)
     return np.where(stands, abs(middle_rad) + abs(allowed.half_rad), np.inf)
