@@ -66,7 +66,8 @@ def test_a_folder_named_like_a_built_in_case_is_not_passed_over_silently(gtep):
 
 
 def test_an_import_keeps_credits_notes_and_a_command_that_repeats_it(gtep, tmp_path):
-    output = gtep("import pglib:case14 --out first --unit-mva 20 --pv-buses 3,4 --single-period --name 'My grid'")
+    flags = "--unit-mva 20 --pv-buses 3,4 --single-period --no-line-limits --name 'My grid'"
+    output = gtep(f"import pglib:case14 --out first {flags}")
     sources = (tmp_path / "first" / "SOURCES.md").read_text(encoding="utf-8")
     assert "angle limits" in output and "angle limits" in sources and "Creative Commons" in sources
     gtep(stated_command(tmp_path / "first"))
@@ -92,7 +93,7 @@ def test_validate_lists_faults_and_notes_plainly(gtep, tmp_path):
     assert "2 faults" in output and "unknown bus '[/b]'" in output
     write_network(tmp_path, changed("7   1  90", "7   1  900", changed("1  Inf  10", "1  100  10")))
     output = gtep("validate network.m", status=2)
-    assert "Note: network.m: left out: the angle limits" in output and "has 1 fault:\n  the peak load" in output
+    assert "Note: network.m: left out, as isolated" in output and "has 1 fault:\n  the peak load" in output
 
 
 def test_without_candidates_and_periods_the_annual_cost_is_the_published_optimum(gtep):
