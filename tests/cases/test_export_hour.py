@@ -4,16 +4,17 @@ import warnings
 
 import numpy as np
 import pytest
-from pypower.api import case14, ppoption, runpf, totcost
-from pypower.idx_brch import BR_B, BR_X, RATE_A, TAP
+from pypower.api import case14, ppoption, rundcpf, runpf, totcost
+from pypower.idx_brch import ANGMAX, ANGMIN, BR_B, BR_X, F_BUS, PF, RATE_A, RATE_B, RATE_C, TAP
 from pypower.idx_bus import BASE_KV, BUS_TYPE, PD, VA, VM
 from pypower.idx_gen import PG, PMAX, PMIN, QMAX
 
-from gtep_problem import load_case
+from gtep_problem import check_plan, load_case
 from gtep_problem.case import AcLine, Budgets, Bus, DcLine, Substation, Unit
 from gtep_problem.io.converting.importer import import_case
 from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.io.exporting.matpower import find_period, format_matpower
+from gtep_problem.io.messages import InputWarning
 from gtep_problem.reference.solver import solve
 from tests.cases.helpers import ROOT, refusal, write_network
 from tests.cases.networks import DC_GRID, NETWORKS, as_text, read_for_pypower
@@ -160,6 +161,59 @@ def test_copies_outages_shapes_and_curtailment_show_in_the_tables(tmp_path, solv
     assert totcost(storm["gencost"][:1], np.array([60.0])) == pytest.approx(30 * 60 + 0.2 * 60**2 / n_built)
     assert (wind[PMIN], wind[PMAX]) == (0, 90) and wind[PG] == pytest.approx(60 / 0.98)
     assert stand_in[0] == 4 and stand_in[PG] == pytest.approx(10, abs=0.1)
+
+
+def with_limits(flow):
+    """A step-up transformer with every limit, beside a weak line that a candidate must replace."""
+    limits, line = {"v_min_pu": 0.95, "v_max_pu": 1.05}, {"from_bus": "1", "to_bus": "2", "r_pu": 0.01, "x_pu": 0.2}
+    stated = {"angle_min_deg": -10, "angle_max_deg": 25, "emergency_mva": 70, "limit": "current", "rating_mva": 50}
+    offer = {"status": "candidate", "copies": 1, "cost_usd_per_copy_year": 10, "rating_mva": 100, "replaces": "weak"}
+    return everything().model_copy(
+        update={
+            "flow": flow,
+            "reference_bus": "1",
+            "buses": (
+                Bus(bus="1", load_mw=0, load_mvar=0, base_kv=110, **limits),
+                Bus(bus="2", load_mw=60, load_mvar=0, shunt_mw=2, base_kv=220, **limits),
+            ),
+            "ac_lines": (
+                AcLine(name="step-up", status="existing", tap=0.98, shift_deg=2, **line, **stated),
+                AcLine(name="weak", status="existing", rating_mva=5, **line),
+                AcLine(name="new", **line, **offer),
+            ),
+            "dc_lines": (),
+            "substations": (),
+            "units": (Unit(name="gas", status="existing", bus="1", fuel_usd_per_mwh=30, p_max_mw=200),),
+            "outages": (None, "new", None),
+        }
+    )
+
+
+def test_the_limits_of_lines_are_carried_out(tmp_path):
+    case = with_limits("ac")
+    plan = solve(case).plan
+    with pytest.warns(InputWarning, match="ratings of step-up limit the current"):
+        intact, outage = (read_for_pypower(export(tmp_path, case, plan, period)) for period in (0, 1))
+    shown = [F_BUS, RATE_A, RATE_B, RATE_C, ANGMIN, ANGMAX]
+    assert intact["branch"][:, shown].tolist() == [[2, 50, 70, 70, -25, 10], [1, 100, 0, 0, -360, 360]]
+    assert outage["branch"][:, shown].tolist() == [[2, 70, 70, 70, -25, 10]]
+    found, converged = runpf(outage, ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-10))
+    assert converged
+    assert_voltages_are_the_plans(found["bus"][:, VM], found["bus"][:, VA], case, plan, 1)
+
+
+@pytest.mark.parametrize("case", [with_limits("linear"), everything().model_copy(update={"flow": "linear"})])
+def test_pypowers_linear_flow_has_a_linear_plans_angles_and_outputs(tmp_path, case):
+    plan = check_plan(solve(case).plan, case).plan
+    for period in range(3):
+        with pytest.warns(InputWarning, match="rundcpf"):
+            network = read_for_pypower(export(tmp_path, case, plan, period))
+        stated_mw, stated_deg = network["gen"][:, PG].copy(), network["bus"][:, VA].copy()
+        network["bus"][network["bus"][:, BUS_TYPE] != 3, VA] = 0
+        found, _ = rundcpf(network, ppoption(VERBOSE=0, OUT_ALL=0))
+        assert found["gen"][:, PG] == pytest.approx(stated_mw, abs=1e-6)
+        assert found["bus"][:, VA] == pytest.approx(stated_deg, abs=1e-6) and stated_deg.any()
+        assert (abs(found["branch"][:, PF]) <= found["branch"][:, RATE_A] + 1e-6).all()
 
 
 def test_an_hour_is_a_label_or_else_a_number():

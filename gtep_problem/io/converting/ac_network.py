@@ -126,6 +126,6 @@ def add_units(draft: Draft, gens: list[Record], costs: list[Cost]) -> None:
             draft.add("units", gen, _UNIT, name=f"{name}.{part}", fuel_usd_per_mwh=price, **shared, **segment)
     if bottomless := [gen.name for gen in gens if gen["PMIN"] == -math.inf]:
         draft.notes.append(
-            f"{some(bottomless)} may take in any power (PMIN is -Inf); here at most {-floor_mw:g} MW, "
+            f"{some(bottomless)} may take in any power (there is no lower limit); here at most {-floor_mw:g} MW, "
             "which is more than all units with a limit can give"
         )

@@ -1,9 +1,10 @@
 """Adds the paper's candidates to an existing network."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
-from gtep_problem.case import AcLine, Case, DcLine, Substation, Unit, tidy
+from gtep_problem.case import AcLine, Case, DcLine, Element, Substation, Unit, tidy
 from gtep_problem.errors import InputError
 from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.io.converting.service import InService
@@ -15,7 +16,7 @@ _LEAST_DC_RESISTANCE_PU = 1e-4
 
 def add_candidates(case: Case, network: InService, recipe: Recipe, notes: list[str]) -> Case:
     """The recipe's candidates or, where the file has its own, only the farms that are asked for."""
-    labels = [bus.label("BUS_I") for bus in network.buses]
+    labels = [bus.label("BUS_I") for bus in network.buses if not bus.is_inner]
     farms = tuple(_farms(labels, recipe))
     if offers := network.offers:
         tables = some(list(dict.fromkeys(offer.header.source for offer in offers)))
@@ -23,9 +24,12 @@ def add_candidates(case: Case, network: InService, recipe: Recipe, notes: list[s
             f"the candidates are the file's own ({tables}), in place of those that the import's options describe; "
             "each is built whole, and its construction cost stands as it is, as $ a year"
         )
-        return case.model_copy(update={"units": case.units + farms})
-    # The lines inside converter stations get no candidates.
-    lines = case.ac_lines[: len(network.branches)]
+        return _with_rows(case, units=farms)
+    # The lines inside converter stations and other elements get no candidates.
+    outer = set(labels)
+    lines = tuple(line for line in case.ac_lines[: len(network.branches)] if {line.from_bus, line.to_bus} <= outer)
+    if inner := [bus.label("BUS_I") for bus in network.buses if bus.is_inner]:
+        notes.append(f"there are no candidates at bus {some(inner)}, or beside the lines that end there")
     fallback_mva = _unrated_mva(case, lines, recipe)
     if n_unrated := sum(line.rating_mva is None for line in lines):
         notes.append(
@@ -38,21 +42,27 @@ def add_candidates(case: Case, network: InService, recipe: Recipe, notes: list[s
     if shared := [station.name for station in stations if (station.bus, station.side) in taken]:
         notes.append(f"there is no {some(shared)}: the candidate DC lines there share the existing converter")
     units = (_unit(f"U{bus}", bus, recipe.unit_mva, recipe.unit_cost, recipe.unit_fuel, None) for bus in labels)
-    return case.model_copy(
-        update={
-            "ac_lines": case.ac_lines + twins,
-            "dc_lines": case.dc_lines + dc_lines,
-            "substations": (*case.substations, *(each for each in stations if (each.bus, each.side) not in taken)),
-            "units": (*case.units, *units, *farms),
-        }
-    )
+    stations = [each for each in stations if (each.bus, each.side) not in taken]
+    return _with_rows(case, ac_lines=twins, dc_lines=dc_lines, substations=stations, units=(*units, *farms))
+
+
+def _with_rows(case: Case, **tables: Iterable[Element]) -> Case:
+    """A candidate gives way if the file uses its name."""
+    taken = {row.name for row in (*case.lines, *case.substations, *case.units)}
+
+    def renamed(row: Element) -> Element:
+        return renamed(row.model_copy(update={"name": f"{row.name} new"})) if row.name in taken else row
+
+    return case.model_copy(update={name: (*getattr(case, name), *map(renamed, rows)) for name, rows in tables.items()})
 
 
 def _beside(
     existing: tuple[AcLine, ...], fallback_mva: float, recipe: Recipe
 ) -> tuple[tuple[AcLine, ...], tuple[DcLine, ...]]:
-    """Beside each line AT*k* a twin A*k*, with all its limits, and a DC line H*k*."""
-    lines = [(line, line.name.removeprefix("AT"), line.rating_mva or fallback_mva) for line in existing]
+    """A twin with all the line's limits, and a DC line: A*k* and H*k* beside AT*k*, or else A-*name* and H-*name*."""
+    lines = [
+        (line, re.sub(r"^-AT(?=[0-9]+$)", "", f"-{line.name}"), line.rating_mva or fallback_mva) for line in existing
+    ]
     new = {"status": "candidate", "cost_usd_per_kva_year": float(recipe.ac_line_cost)}
     twins = tuple(
         line.model_copy(update=new | {"name": f"A{number}", "rating_mva": rating_mva})

@@ -32,7 +32,7 @@ class Cost:
 
 def unit_costs(file: NetworkFile, gens: list[Record], usd_per_mwh_if_none: float) -> list[Cost]:
     if not (rows := file.rows("gencost")):
-        return [Cost(0.0, usd_per_mwh_if_none) for _ in gens]
+        return [Cost(0.0, 0.0 if gen.is_fixed else usd_per_mwh_if_none) for gen in gens]
     n_gens = len(file.rows("gen"))
     if len(rows) not in (n_gens, 2 * n_gens):
         where = f"{file.path}, line {rows[0].line}" if rows[0].line else file.path

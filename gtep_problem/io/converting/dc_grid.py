@@ -146,7 +146,7 @@ def _notes(draft: Draft, network: InService) -> list[str]:
         return some([record.name for record in records])
 
     notes = [
-        "the DC grid (mpc.busdc, branchdc, convdc) is approximated: a plan chooses each DC line's flow, also in a "
+        "the DC grid is approximated: a plan chooses each DC line's flow, also in a "
         "mesh, and its loss is that at 1 p.u.",
         "a converter's limits on P and current are approximated by a circle, whose radius is its largest limit on P or "
         "Q; LossB acts on P alone, and LossCinv in both directions",
@@ -160,6 +160,8 @@ def _notes(draft: Draft, network: InService) -> list[str]:
         notes.append(f"the line-commutated converters {names(chosen)} may take any Q up to their rating, or none")
     if chosen := [each for each in network.converters if not each["ISLCC"] and each["QACMIN"] * each["QACMAX"] > 0]:
         notes.append(f"the limits on Q of {names(chosen)} are widened to admit 0")
+    if chosen := [each for each in network.converters if math.isinf(each["PACMAX"] - each["PACMIN"])]:
+        notes.append(f"the infinite limits on P of {names(chosen)} are {draft.ample_mva:g} MW, twice the load")
     if chosen := [each for each in network.dc_branches if each["RATEA"] in (0, math.inf)]:
         notes.append(f"the DC lines {names(chosen)} have no limit, and are rated at {draft.ample_mva:g} MW")
     return notes

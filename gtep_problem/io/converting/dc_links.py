@@ -90,7 +90,7 @@ def _add_notes(draft: Draft, links: list[Record]) -> None:
     if chosen := [link for link in links if link["PMIN"] < 0 and link["LOSS1"]]:
         draft.notes.append(f"{names(chosen)} lose LOSS1 in both directions; in MATPOWER a reversed link gains it")
     if chosen := [link for link in links if link["LOSS0"]]:
-        draft.notes.append(f"LOSS0 of {names(chosen)} is drawn at the to-bus by a fixed unit, also during an outage")
+        draft.notes.append(f"the constant loss of {names(chosen)} is drawn at the to-bus, also during an outage")
     if chosen := [link for link in links if math.isinf(link["PMIN"]) or math.isinf(link["PMAX"])]:
         draft.notes.append(f"the infinite limits on P of {names(chosen)} are {draft.ample_mva:g} MW, twice the load")
     if chosen := [link for link in links if any(math.isinf(link[q]) for q in ("QMINF", "QMAXF", "QMINT", "QMAXT"))]:

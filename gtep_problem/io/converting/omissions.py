@@ -14,8 +14,6 @@ def omissions(file: NetworkFile, network: InService, costs: list[Cost], recipe: 
     if not recipe.candidates and (offers := [rows[0].header.source for rows in map(file.rows, OFFER_TABLES) if rows]):
         yield f"left out by --no-candidates: {some(offers)}"
     yield from unused_columns([row for row in file.rows(kind) if row in network.rows] for kind in COLUMNS)
-    if loads := [gen for gen in network.gens if gen["PMIN"] < 0 == gen["PMAX"] and (gen["QMIN"] or gen["QMAX"])]:
-        yield f"left out: the constant power factor of the dispatchable loads {_names(loads)}"
     yield from _cost_omissions(file, network.gens, costs)
 
 
@@ -25,8 +23,8 @@ def _names(gens: list[Record]) -> str:
 
 def _cost_omissions(file: NetworkFile, gens: list[Record], costs: list[Cost]) -> Iterator[str]:
     if not (rows := file.rows("gencost")):
-        if costs:
-            yield f"the file states no costs, so every unit's fuel costs {costs[0].fuel_usd_per_mwh:g} $/MWh"
+        if price := max((cost.fuel_usd_per_mwh for cost in costs), default=0):
+            yield f"the file states no costs, so every unit's fuel costs {price:g} $/MWh (gtep import --unit-fuel)"
         return
     if len(rows) > len(file.rows("gen")):
         yield "left out: the reactive power costs (the second half of mpc.gencost)"

@@ -67,7 +67,7 @@ def in_service(file: NetworkFile, recipe: Recipe) -> InService:
     known = kept | {node for part in lost for node in part.nodes}
     if dropped := [bus for bus in file.rows("bus") if bus.label("BUS_I") not in known]:
         notes.append(
-            f"left out, as isolated (type 4) or cut off from all load and units: bus "
+            f"left out, as out of service or cut off from all load and units: bus "
             f"{some([bus.label('BUS_I') for bus in dropped])}, with {sum(bus['PD'] for bus in dropped):g} MW of load"
         )
     rows: dict[str, list[Record]] = defaultdict(list)
@@ -110,7 +110,8 @@ def _parts(file: NetworkFile, switched_on: dict[str, list[Record]]) -> list[_Par
         bus.label("BUS_I"): complex(bus["PD"], bus["QD"]) for bus in file.rows("bus") if bus["BUS_TYPE"] != ISOLATED_BUS
     }
     ends = [_nodes(table, row) for table, rows in switched_on.items() if table != "gen" for row in rows]
-    loads |= {node: 0j for pair in ends for node in pair if node.startswith("DC")}
+    dc_ends = ((row, end) for table, rows in switched_on.items() for row in rows for end in ENDS[table] if "DC" in end)
+    loads |= {f"DC{row.label(end)}": 0j for row, end in dc_ends}
     loads |= {node: complex(row["PDC"]) for node, row in _dc_buses(file).items()}
     parts = [_Part(group) for group in connected_groups(loads, ((one, other) for one, other in ends))]
     part_of = {node: part for part in parts for node in part.nodes}
@@ -118,7 +119,11 @@ def _parts(file: NetworkFile, switched_on: dict[str, list[Record]]) -> list[_Par
         part_of[node].load_mw += load_mva.real
         part_of[node].has_load |= bool(load_mva)
     for gen in switched_on["gen"]:
-        if part := part_of.get(gen.label("GEN_BUS")):
+        part = part_of.get(gen.label("GEN_BUS"))
+        if part and gen.is_fixed:
+            part.load_mw -= gen["PMAX"]
+            part.has_load = True
+        elif part:
             part.n_units += 1
             part.least_mw += gen["PMIN"]
             part.most_mw += gen["PMAX"]
@@ -160,7 +165,8 @@ def _reference_bus(buses: list[Record], gens: list[Record], branches: list[Recor
     marked = [bus.label("BUS_I") for bus in buses if bus["BUS_TYPE"] == REFERENCE_BUS and bus.label("BUS_I") in main]
     at_hand = [gen for gen in gens if gen.label("GEN_BUS") in main and not math.isnan(gen["PMAX"])]
     largest = max(at_hand, key=lambda gen: gen["PMAX"], default=None)
-    reference = marked[0] if marked else largest.label("GEN_BUS") if largest else min(main, key=float)
+    lowest = min((bus for bus in buses if bus.label("BUS_I") in main), key=lambda bus: bus["BUS_I"])
+    reference = marked[0] if marked else largest.label("GEN_BUS") if largest else lowest.label("BUS_I")
     if len(areas) > 1:
         notes.append(f"the network has {len(areas):,} areas that no AC line joins; each must balance by itself")
     if len(marked) != 1:

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from gtep_problem.case import AcLine, Case, DcLine, Substation, Unit
-from gtep_problem.options import FEASIBILITY_TOLERANCE_PU
+from gtep_problem.options import FEASIBILITY_TOLERANCE_PU, Options
 from gtep_problem.plan import Plan, Series
 
 
@@ -18,6 +19,17 @@ class BuiltHour:
     @property
     def outage(self) -> str | None:
         return self.case.outages[self.period] if self.case.outages else None
+
+    @property
+    def is_linear(self) -> bool:
+        return Options.of({}, self.plan, self.case).flow == "linear"
+
+    @cached_property
+    def replaced(self) -> dict[str, str]:
+        """The existing lines that are out for good, each with the built candidate that takes its place."""
+        return {
+            line.replaces: line.name for line in self.case.ac_lines if line.replaces and self.plan.sizes.get(line.name)
+        }
 
     def at(self, series: Series, name: str) -> float:
         return series[name][self.period] if name in series else 0.0
@@ -35,7 +47,7 @@ class BuiltHour:
                 count = round(count)
         if element.name == self.outage:
             count = count - 1 if element.copies else 0.0
-        return max(count, 0.0)
+        return 0.0 if element.name in self.replaced else max(count, 0.0)
 
     def circuits(self) -> Iterator[tuple[AcLine, float]]:
         """Each AC circuit, with its share of the row's admittance and rating."""
@@ -65,7 +77,9 @@ class BuiltHour:
         """The power that enters each DC line at each end, by (18)."""
         for line in self.case.dc_lines:
             sent_mw = self.at(self.plan.dc_line_mw, line.name)
-            if self.plan.dc_model == "tied":
+            if self.is_linear:
+                arriving_mw = sent_mw
+            elif self.plan.dc_model == "tied":
                 arriving_mw = sent_mw * self.voltage_pu(line.to_bus) / self.voltage_pu(line.from_bus)
             else:
                 r_pu = line.r_pu / ((line.copies and self.in_service(line)) or 1)

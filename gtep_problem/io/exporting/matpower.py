@@ -9,15 +9,15 @@ from gtep_problem.case import AcLine, Case, Unit, tidy
 from gtep_problem.errors import InputError
 from gtep_problem.io.cases.islands import connected_groups
 from gtep_problem.io.exporting.built_hour import BuiltHour
-from gtep_problem.io.formats.network_file import COLUMNS, ISOLATED_BUS, PQ_BUS, PV_BUS, REFERENCE_BUS
-from gtep_problem.io.messages import quoted, some
+from gtep_problem.io.formats.network_file import COLUMNS, ISOLATED_BUS, POLYNOMIAL_COST, PQ_BUS, PV_BUS, REFERENCE_BUS
+from gtep_problem.io.messages import quoted, some, warn
 from gtep_problem.plan import Plan
 
 # MATPOWER's gen table has 21 columns, and PYPOWER takes a narrower one for the old format.
 _GEN_WIDTH = 21
 # Inf would turn PYPOWER's sharing of Q between units into NaN.
 _NO_LIMIT = 1e6
-_POLYNOMIAL = 2
+_NO_ANGLE_LIMIT_DEG = 360
 # pandapower needs a base voltage. In per unit, no result depends on it.
 _STAND_IN_KV = 100.0
 
@@ -37,13 +37,15 @@ def find_period(case: Case, hour: str) -> int:
 def format_matpower(case: Case, plan: Plan, period: int, function_name: str) -> str:
     """The file's text. `plan` is complete, as `check_plan` returns it, with a converged power flow."""
     tables = _Tables(BuiltHour(case.with_peak(plan.peak_load_mw), plan, period))
+    for caveat in tables.caveats():
+        warn(caveat)
     name = re.sub(r"^(?![A-Za-z])", "case_", re.sub(r"\W", "_", function_name, flags=re.ASCII))
     names = "".join("\t'" + label.replace("'", "''") + "';\n" for label in tables.bus_names)
     return "\n".join(
         [
             f"function mpc = {name}",
             f"% Case {case.name} as a plan builds and runs it, in hour {case.period_labels[period]}.",
-            *(f"% {remark}" for remark in tables.remarks()),
+            *(f"% {remark}" for remark in (*tables.remarks(), *tables.caveats())),
             "mpc.version = '2';",
             f"mpc.baseMVA = {case.base_mva!r};\n",
             *(_matrix(table, rows) for table, rows in tables.rows.items()),
@@ -74,14 +76,14 @@ class _Tables:
         self.charging_mvar: dict[str, float] = defaultdict(float)
         self.rows: dict[str, Rows] = {"bus": [], "gen": [], "branch": [], "gencost": []}
 
-        circuits = list(hour.circuits())
-        for line, share in circuits:
+        self.circuits = list(hour.circuits())
+        for line, share in self.circuits:
             self._add_circuit(line, share)
         output_mw: dict[str, float] = defaultdict(float)
         for unit in filter(hour.in_service, self.case.units):
             output_mw[unit.bus] += self._add_unit(unit)
         types: dict[str, int] = {}
-        for area in connected_groups(self.number, ((line.from_bus, line.to_bus) for line, _ in circuits)):
+        for area in connected_groups(self.number, ((line.from_bus, line.to_bus) for line, _ in self.circuits)):
             types |= self._bus_types(area, output_mw)
         self._add_buses(types)
         if REFERENCE_BUS in types.values() and not {PQ_BUS, PV_BUS} & set(types.values()):
@@ -94,15 +96,32 @@ class _Tables:
         ]
         if self.hour.outage:
             remarks.append(f"One circuit of {self.hour.outage} is lost in this hour, and left out.")
+            remarks.append("In an hour with an outage, RATE_A is the emergency rating.")
+        remarks += [f"{new} replaces {old}, which is left out." for old, new in self.hour.replaced.items()]
         if self.charging_mvar:
             remarks.append("The charging of transformers is part of BS at their buses.")
         if not all(bus.base_kv for bus in self.case.buses):
             remarks.append(f"Where the case states no base voltage, {self.usual_kv:g} kV stands in.")
         return remarks
 
+    def caveats(self) -> list[str]:
+        """What the file cannot say, and so whoever solves it must know."""
+        if self.hour.is_linear:
+            return [
+                "The plan has linear flow, so solve the file with rundcpf. Its voltages are 1 p.u., and it has no Q."
+            ]
+        if on_current := list(dict.fromkeys(line.name for line, _ in self.circuits if line.limit == "current")):
+            return [
+                f"The ratings of {some(on_current)} limit the current, in MVA at 1 p.u. A MATPOWER file cannot say "
+                "that: its option opf.flow_lim = 'I' reads all ratings so."
+            ]
+        return []
+
     def _add_circuit(self, line: AcLine, share: float) -> None:
         ends, tap, shift_deg = (line.from_bus, line.to_bus), line.tap, line.shift_deg
         r_pu, x_pu, b_pu = line.r_pu / share, line.x_pu / share, line.b_pu * share
+        low_deg = -_NO_ANGLE_LIMIT_DEG if line.angle_min_deg is None else line.angle_min_deg
+        high_deg = _NO_ANGLE_LIMIT_DEG if line.angle_max_deg is None else line.angle_max_deg
         # The same transformer, in the form that pandapower reads: without charging, and tapped on the high side.
         if (tap, shift_deg) == (1, 0):
             tap = 0
@@ -112,9 +131,11 @@ class _Tables:
             b_pu = 0
             if self.base_kv[line.from_bus] < self.base_kv[line.to_bus]:
                 ends, r_pu, x_pu, tap, shift_deg = ends[::-1], r_pu * tap**2, x_pu * tap**2, 1 / tap, -shift_deg
-        rating_mva = tidy((line.rating_mva or 0) * share)
-        values = (*map(self.number.__getitem__, ends), r_pu, x_pu, b_pu, rating_mva, 0, 0, tap, shift_deg, 1, -360, 360)
-        self.rows["branch"].append((values, line.name))
+                low_deg, high_deg = -high_deg, -low_deg
+        rating_mva, emergency_mva = (tidy((each or 0) * share) for each in (line.rating_mva, line.emergency_mva))
+        ratings = ((self.hour.outage and emergency_mva) or rating_mva, emergency_mva, emergency_mva)
+        values = (*map(self.number.__getitem__, ends), r_pu, x_pu, b_pu, *ratings, tap, shift_deg, 1, low_deg, high_deg)
+        self.rows["branch"].append((values, line.name + ", limit on current" * (line.limit == "current")))
 
     def _add_unit(self, unit: Unit) -> float:
         """One generator for all its copies. Returns its output."""
@@ -143,7 +164,7 @@ class _Tables:
         """`limits` are QMAX, QMIN, PMAX and PMIN."""
         values = (self.number[bus], output_mva.real, output_mva.imag, *limits[:2], self.hour.voltage_pu(bus))
         self.rows["gen"].append(([*values, self.case.base_mva, 1, *limits[2:], *[0] * (_GEN_WIDTH - 10)], name))
-        self.rows["gencost"].append(((_POLYNOMIAL, 0, 0, 3, *costs), name))
+        self.rows["gencost"].append(((POLYNOMIAL_COST, 0, 0, 3, *costs), name))
 
     def _bus_types(self, area: list[str], output_mw: dict[str, float]) -> dict[str, int]:
         """Each area needs a slack bus with a generator. It keeps its angle, so all angles are the plan's."""

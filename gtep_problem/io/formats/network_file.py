@@ -43,6 +43,7 @@ class Header:
     kind: str  # a key of COLUMNS
     source: str  # what the file calls the table, such as mpc.dcbus
     positions: Mapping[str, int]  # of the columns that it has
+    bus_labels: Mapping[float, str] = field(default_factory=dict)  # of AC buses that do not go by their number
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,9 @@ class Record:
     number: int  # as the file counts its rows
     line: int | None  # in the file, if that is text
     values: list[float]
+    given_name: str | None = None
+    is_inner: bool = False  # a bus inside an element, such as a star point, where nothing can be built
+    is_fixed: bool = False  # a unit whose output the file sets, like a negative load
 
     def __getitem__(self, column: str) -> float:
         position = self.header.positions.get(column)
@@ -68,7 +72,7 @@ class Record:
     @property
     def name(self) -> str:
         """Of the element that it becomes."""
-        return f"{_NAME_PREFIX[self.header.kind]}{self.number}"
+        return self.given_name or f"{_NAME_PREFIX[self.header.kind]}{self.number}"
 
     @property
     def is_offer(self) -> bool:
@@ -76,7 +80,9 @@ class Record:
         return self.header.kind in OFFER_TABLES
 
     def label(self, column: str) -> str:
-        return f"{self[column]:.15g}"
+        """Of the bus, AC or DC, that the column names."""
+        given = None if "DC" in column else self.header.bus_labels.get(self[column])
+        return given or f"{self[column]:.15g}"
 
     def __str__(self) -> str:
         row = f"row {self.number} of {self.header.source}"

@@ -69,6 +69,9 @@ def from_fields(path: Path, fields: Mapping[str, Field]) -> NetworkFile:
     file.notes += [f"left out: mpc.{name}, which cannot be read ({cause})" for name, cause in unreadable.items()]
     if others:
         file.notes.append(f"left out: {some([f'mpc.{name}' for name in others], 30)}")
+    gens = [gen for gen in file.rows("gen") if gen["GEN_STATUS"] > 0]
+    if loads := [gen.name for gen in gens if gen["PMIN"] < 0 == gen["PMAX"] and (gen["QMIN"] or gen["QMAX"])]:
+        file.notes.append(f"left out: the constant power factor of the dispatchable loads {some(loads)}")
     file.lost_power = [f"mpc.{name}" for name in _POWER_FIELDS if name in others]
     file.lost_links = [f"mpc.{name} ({cause})" for name, cause in unreadable.items()]
     file.lost_links += [f"mpc.{name}" for name in _LINK_FIELDS if name in others]
