@@ -47,8 +47,7 @@ def check(
     try:
         is_feasible, lines = (_operated if is_shortcut else _checked)(plan, loaded, options)
     except InputError as error:
-        hint = "" if is_shortcut else _hint(plan, loaded, n_minus_1)
-        raise InputError(f"{plan_file}: {error}{hint}") from None
+        raise InputError(f"{plan_file}: {error}{_hint(plan, loaded, n_minus_1)}") from None
     heading = ", ".join([f"{loaded.name} at {plan.peak_load_mw:,.10g} MW", *labels(options.hashed())])
     typer.echo("\n".join([heading, *lines]))
     if not is_feasible:
