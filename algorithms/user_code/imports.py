@@ -67,7 +67,7 @@ def module_sources(names: set[str], package: str) -> dict[str, str]:
     def find(name: str) -> ModuleFile | None:
         top = name.partition(".")[0]
         if top == package and is_taken(top):
-            return locate(name, [folder]) if (folder := _folder_above(top)) else None
+            return locate(name, [site]) if (site := _folder_above(top)) else None
         file = None if is_taken(top) else locate(name, folders)
         return file if file and is_users_file(file.path) else None
 

@@ -75,7 +75,7 @@ class References:
             self._outline_by_name(definition)
 
     def _used_by(self, function: FunctionType) -> list[Any]:
-        used = {}
+        used: dict[str, Any] = {}
         if _is_in_a_script(function):
             for code in _nested_code(function.__code__):
                 used |= self._globals_of(code, function.__globals__)
