@@ -65,7 +65,7 @@ def neighbours(problem, copies, count, rng):
     """Plans with one circuit more or, as often, one fewer."""
     plans = np.tile(copies, (count, 1))
     for plan in plans:
-        change = rng.choice([-1, 1])
+        change = rng.choice([-1, 1]) if plan.any() else 1
         plan[rng.choice(np.flatnonzero(plan > 0 if change < 0 else plan < problem.levels - 1))] += change
     return plans
 

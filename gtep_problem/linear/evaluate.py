@@ -11,27 +11,27 @@ from gtep_problem.linear import equipment, grid, period
 from gtep_problem.linear.solver.search import operate
 from gtep_problem.linear.tables import HARD, OPTIMAL, Tables
 
-_NOT_FACTORED = -3
+# Beside NONE, which stands for the loss of a DC line: the AC lines then have their emergency ratings.
+_NO_OUTAGE, _NOT_FACTORED = -2, -3
 
 
-def evaluate_rows(tables: Tables, vectors: Table, results: Table, first: int, end: int) -> int:
+def evaluate_rows(tables: Tables, vectors: Table, results: Table, first: int, end: int, is_solved: bool) -> int:
     """Evaluate each vector from period `first` to `end`. Returns NONE, or the row at which it had to stop.
 
-    A single period is always solved, so that Python can read it from the tables. Else like periods are solved once.
+    It stops at a vector that is not finite, and at a period whose status is HARD. To go on from the latter, put its
+    solution in the tables, and call again with that vector alone and that period first, which `is_solved`.
 
-    It stops at a vector that is not finite, and at a period whose status is HARD. To go on from the latter, put the
-    solution in the tables, set `is_solved_outside`, and call again with that vector alone and that period first.
+    A single period is solved in full, so that Python can read it from the tables. Else like periods are solved once.
     """
     system = tables.system[0]
     for row in range(len(vectors)):
-        if first == 0 and not system.is_solved_outside and not _begin(tables, vectors[row]):
+        if first == 0 and not is_solved and not _begin(tables, vectors[row]):
             return row
         for index in range(first, end):
             outcome = tables.outcomes[period.outcome_of(tables, tables.periods[index])]
             if not outcome.is_known or end == first + 1:
-                if not system.is_solved_outside:
-                    _solve(tables, index)
-                system.is_solved_outside = False
+                if not (is_solved and index == first):
+                    _solve(tables, index, end == first + 1)
                 if system.status == HARD:
                     return row
                 period.measure(tables, outcome)
@@ -60,13 +60,16 @@ def _begin(tables: Tables, vector: Table) -> bool:
 
 
 @pasted
-def _solve(tables: Tables, index: int) -> None:
+def _solve(tables: Tables, index: int, is_read: bool) -> None:
     system, this = tables.system[0], tables.periods[index]
     system.period = index
-    outage = this.lost_ac_line if this.has_outage else NONE - 1
+    outage = this.lost_ac_line if this.has_outage else _NO_OUTAGE
     has_same_lines = outage == system.factored_for
     if not has_same_lines:
         grid.connect(tables, this)
         system.is_singular, system.factored_for = not grid.factorise(tables), outage
+    counts_fuel = system.has_fuel and (this.cost_hours > 0.0 or is_read)
+    system.is_warm &= has_same_lines and counts_fuel == system.counts_fuel
+    system.counts_fuel = counts_fuel
     period.pose(tables, index)
-    system.status = HARD if system.is_singular else operate(tables, has_same_lines)
+    system.status = HARD if system.is_singular else operate(tables)

@@ -5,7 +5,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
 from scipy.sparse.csgraph import connected_components
 
-from gtep_problem.linear.solver.search import MOST_BRANCHES
+from gtep_problem.linear.solver.branching import MOST_BRANCHES
 from gtep_problem.linear.tables import INOPERABLE, OPTIMAL, Tables
 from gtep_problem.network import Floats
 
@@ -22,7 +22,7 @@ def operate(tables: Tables) -> None:
     tables.prices[:] = 0.0
     if values is None:
         return
-    if tables.system["has_fuel"][0]:
+    if tables.system["counts_fuel"][0]:
         values = program.cheapest(values, tables.prices)
     count = len(program.variables)
     program.variables["value"], tables.angles[:] = values[:count], values[count : count + len(tables.nodes)]

@@ -6,6 +6,8 @@ reactances of any spread lose no digits, and the last bus of each area is the on
 
 from math import inf
 
+from numba import uint32
+
 from gtep_problem.kernel.jit import kernel
 from gtep_problem.kernel.lanes import WIDTH, mul_add
 from gtep_problem.kernel.records import Row, Table
@@ -48,7 +50,7 @@ def connect(tables: Tables, period: Row) -> None:
 def factorise(tables: Tables) -> bool:
     """Returns whether the angles follow from the injections. Without negative reactances they always do."""
     links, susceptances, nodes = tables.links, tables.link_susceptances, tables.nodes
-    first_link = first_update = tables.system[0].first_unit
+    first_link = first_update = uint32(0)
     is_regular = True
     for position in range(len(tables.buses)):
         bus, pivot, magnitude = tables.buses[position], 0.0, 0.0

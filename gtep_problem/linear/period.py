@@ -20,6 +20,8 @@ def pose(tables: Tables, period: int) -> None:
     _pose_buses(tables, period)
     _pose_units(tables, period)
     _pose_hvdc(tables, tables.periods[period])
+    if period > 0 and tables.periods[period].has_outage and not tables.system[0].counts_fuel:
+        _start_from_last_outputs(tables)
 
 
 @kernel
@@ -48,9 +50,24 @@ def _pose_units(tables: Tables, period: int) -> None:
             unit.excess = max(p_min - most, least - p_max)
         output.low = min(max(p_min, least), most)
         output.high = max(min(p_max, most, system.most_p), output.low)
-        output.curvature = 2.0 * unit.fuel_usd_squared / max(share, unit.step)
+        output.fuel_usd = unit.fuel_usd * system.counts_fuel
+        output.curvature = 2.0 * unit.fuel_usd_squared * system.counts_fuel / max(share, unit.step)
+        variables[system.first_relief + position].high = 0.0
         variables[system.first_spill + unit.bus].high += max(output.low, 0.0)
         variables[system.first_shed + unit.bus].high += max(-output.high, 0.0)
+
+
+@kernel
+def _start_from_last_outputs(tables: Tables) -> None:
+    """Without fuel, any operation that sheds the least will do, and most outages need little change.
+
+    A unit's own variable can then only rise from its last output, and its `relief` takes it back down.
+    """
+    first_relief = tables.system[0].first_relief
+    for position in range(first_relief):
+        output, relief = tables.variables[position], tables.variables[first_relief + position]
+        start = min(max(output.value - relief.value, output.low), output.high)
+        output.low, relief.high = start, start - output.low
 
 
 @kernel
@@ -135,10 +152,10 @@ def _black_out(tables: Tables) -> None:
     system = tables.system[0]
     for position in range(len(tables.variables)):
         variable = tables.variables[position]
-        is_unit = position < system.first_shed
-        variable.value = min(max(0.0, variable.low), variable.high) if is_unit else 0.0
-        if variable.is_shed:
-            variable.value = variable.high
+        variable.value = variable.high if variable.is_shed else 0.0
+    for position in range(system.first_relief):
+        output, relief = tables.variables[position], tables.variables[system.first_relief + position]
+        output.value = min(max(0.0, output.low - relief.high), output.high)
     clear(tables.angles)
     clear(tables.prices)
     clear(tables.shed_prices)

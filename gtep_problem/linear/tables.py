@@ -13,14 +13,17 @@ from gtep_problem.kernel.records import Table, row_type
 OPTIMAL, INOPERABLE, HARD = range(3)
 
 SYSTEM = row_type(
-    # shed_usd: what shedding costs in the first attempt. most_p: more than any unit can deliver.
-    floats="fuel_usd generation ac_budget_usd unit_budget_usd hvdc_budget_usd penalty_usd shed_usd tie_usd most_p",
+    # shed_usd: the first price of shedding; `plain_` where fuel does not count. most_p: more than any unit can deliver.
+    floats="fuel_usd generation ac_budget_usd unit_budget_usd hvdc_budget_usd penalty_usd "
+    "shed_usd plain_shed_usd tie_usd most_p best_shed best_usd",
     # period: the one in hand. status: how it ended. factored_for: the outage that the grid's factors stand for.
-    # width: a row of the tableau, in whole lanes. The last three count since the workspace was made.
-    integers="mirrored keeps_sizes has_fuel period status is_solved_outside factored_for is_singular "
-    "n_columns n_curved n_rows n_moving n_breakpoints width steps_left is_warm steps unproven fallbacks",
-    # Where each kind of variable starts. `balance` and `corridor` hold the value of a constraint.
-    indices="first_unit first_shed first_spill first_dc_line first_converter first_balance first_corridor",
+    integers="mirrored keeps_sizes has_fuel period counts_fuel status factored_for is_singular "
+    # is_warm: the tableau can carry on from the last period. width: that of its rows, in whole lanes.
+    "is_warm width n_columns n_curved n_rows n_moving n_moves n_breakpoints steps_left depth "
+    # Since the workspace was made: steps of the simplex, searches cut short, and periods left to HiGHS.
+    "steps unproven fallbacks",
+    # Where each kind of variable starts.
+    indices="first_relief first_shed first_spill first_dc_line first_converter first_balance first_corridor",
 )
 
 # Periods that pose the same program share an outcome. `idle_outcome` holds if the lost line is not built.
@@ -39,7 +42,7 @@ AC_LINE = row_type(
 )
 # excess: how far this period's profile forces it outside its limits on P.
 UNIT = row_type(
-    floats=_FLOATS + "p_min p_max fuel_usd_squared no_load_usd excess",
+    floats=_FLOATS + "p_min p_max fuel_usd fuel_usd_squared no_load_usd excess",
     integers=_INTEGERS + "profile_start is_curtailable",
     indices="bus",
 )
@@ -56,16 +59,19 @@ CORRIDOR = row_type(floats="susceptance scale low high", indices="near far link"
 LINK = row_type(floats="share", indices="near far")
 UPDATE = row_type(indices="target one other")
 
-# It costs (fuel_usd + curvature / 2 x value) x value. `cost` is the linear term as the solver sees it.
+# The kinds, in order: each unit's output; its relief, which takes some of that back; each bus's shed load; its spilled
+# output; the DC lines; the converters; and as constraints, the balance of each node's area, and the corridors.
+# A variable costs (fuel_usd + curvature / 2 x value) x value. `cost` is the linear term as the solver sees it.
 VARIABLE = row_type(
     floats="value low high gain other_gain cost fuel_usd curvature tie_usd",
-    integers="is_shed is_tracked",
+    integers="is_shed is_tracked",  # the latter: it has a column or a row
     indices="node other_node",
 )
 
 # A row of the tableau has a basic variable. side: 1 if it is held to its low bound, -1 to its high one, and else 0.
 ROW = row_type(floats="reduced_cost direction", integers="side", indices="variable")
 BREAKPOINT = row_type(floats="step jump bend", integers="column row")
+MOVE = row_type(floats="change", indices="column")
 BRANCH = row_type(integers="is_second", indices="substation")
 
 
@@ -86,7 +92,8 @@ class Tables(NamedTuple):
     links: Table
     updates: Table
     link_susceptances: Table
-    # These four hold the period just solved. A shed price is what one more p.u. of load there adds to the shed.
+    # These four hold the period just solved. A price is what one more p.u. of load adds to the cost, with shedding at
+    # its price, and a shed price what it adds to the shed. Each is 0 where there is no fuel, or no shed, to prove.
     variables: Table
     angles: Table
     prices: Table
@@ -96,11 +103,13 @@ class Tables(NamedTuple):
     columns: Table
     rows: Table
     moving: Table
+    moves: Table
     tableau: Table
     reduced_costs: Table
     rooms: Table
     rates: Table
     steps: Table
+    jumps: Table
     breakpoints: Table
     imbalances: Table
     sensitivities: Table

@@ -34,7 +34,8 @@ class Workspace:
                 copy[:] = table
         self._directory = directory(self.tables)
         self._address, self._n_periods = self._directory.ctypes.data, len(tables.periods)
-        self._run = compiled(evaluate_rows, _SOURCES, TablesType(tables), _MATRIX, _MATRIX, types.int64, types.int64)
+        arguments = TablesType(tables), _MATRIX, _MATRIX, types.int64, types.int64, types.boolean
+        self._run = compiled(evaluate_rows, _SOURCES, *arguments)
         self.result = np.empty(RESULT_COLUMNS)  # of the evaluation that `periods` has completed
 
     @property
@@ -44,7 +45,7 @@ class Workspace:
     def evaluate_rows(self, vectors: Floats, results: Floats) -> int:
         """Returns NONE, or the row of a vector that is not finite."""
         done = 0
-        while (row := self._run(self._address, vectors, results, 0, self._n_periods)) != NONE:
+        while (row := self._run(self._address, vectors, results, 0, self._n_periods, False)) != NONE:
             if self.tables.system["status"][0] != HARD:
                 return done + row
             self._finish_outside(vectors[row : row + 1], results[row : row + 1], self._n_periods)
@@ -54,7 +55,7 @@ class Workspace:
     def periods(self, vector: Floats) -> Iterator[int]:
         """Evaluate a vector, and pause while the tables hold each period's solution."""
         for period in range(self._n_periods):
-            if self._run(self._address, vector[None], self.result[None], period, period + 1) != NONE:
+            if self._run(self._address, vector[None], self.result[None], period, period + 1, False) != NONE:
                 self._finish_outside(vector[None], self.result[None], period + 1)
             yield period
 
@@ -75,7 +76,7 @@ class Workspace:
         system, values = self.tables.system[0], self.tables.variables["value"]
         flows = values[system["first_dc_line"] : system["first_converter"]]
         decisions.size_pu[:] = np.concatenate([table["size"] for table in self.elements])
-        decisions.unit_p_pu[:, period] = values[: system["first_shed"]]
+        decisions.unit_p_pu[:, period] = np.subtract(*values[: system["first_shed"]].reshape(2, -1))
         decisions.dc_line_p_pu[:, period] = flows[::2] - flows[1::2]
         decisions.angle_rad[:, period] = self._angles_rad()
         decisions.shed_pu[:, period] = np.subtract(*self.shed_pu())
@@ -101,5 +102,4 @@ class Workspace:
         while system["status"][0] == HARD:
             fallback.operate(self.tables)
             system["fallbacks"] += 1
-            system["is_solved_outside"] = True
-            self._run(self._address, vectors, results, int(system["period"][0]), end)
+            self._run(self._address, vectors, results, int(system["period"][0]), end, True)

@@ -8,6 +8,10 @@ import highspy
 import numpy as np
 
 
+class NoAnswer(Exception):
+    """HiGHS cannot find its own least shed again."""
+
+
 class Optimum(NamedTuple):
     shed_pu: float
     fuel_usd: float  # a year
@@ -156,7 +160,8 @@ class _Period:
         while True:
             self.highs.changeRowBounds(self.shed_row, -math.inf, shed + leeway)
             if (values := self._minimise(costs)) is None:
-                assert leeway < 1e-6
+                if leeway > 1e-6:
+                    raise NoAnswer
                 leeway = max(10 * leeway, 1e-11)
                 continue
             short = [each for each in self.squares if each[1] * values[each[0]] ** 2 > values[each[2]] + 1e-6]
@@ -175,3 +180,14 @@ class _Period:
                 return np.array(self.highs.getSolution().col_value)
             self.highs.clearSolver()
         return None
+
+
+def disagreement(problem, x):
+    """The larger of the difference in shed, in per unit, and the relative difference in fuel."""
+    case, result = problem.case, problem.evaluate(x)
+    shed_pu = max(result.constraints[0], 0)
+    fuel_usd = problem.to_pymoo("operation").evaluate(x, return_values_of=["F"])[0]
+    if (best := optimum(case, sizes_of(case, x, problem.hvdc))) is None:
+        return 0.0 if shed_pu >= 100 * len(case.buses) else math.inf
+    shed_pu = result.violation if result.feasible else shed_pu
+    return max(abs(shed_pu - best.shed_pu), abs(fuel_usd - best.fuel_usd) / max(abs(best.fuel_usd), 1000))

@@ -20,18 +20,19 @@ def track_broken(tables: Tables) -> bool:
     system = tables.system[0]
     inject(tables)
     _list_balances(tables)
-    is_balanced = system.n_breakpoints == 0
-    if is_balanced:
+    are_corridors = system.n_breakpoints == 0
+    if are_corridors:
         grid.spread(tables, tables.imbalances, tables.angles)
         _list_corridors(tables)
+        are_corridors = not _list_missing_balance(tables)
     heap.order(tables)
-    wanted = min(system.n_breakpoints, WIDTH) if is_balanced else system.n_breakpoints
+    wanted = min(system.n_breakpoints, WIDTH) if are_corridors else system.n_breakpoints
     if system.n_rows + wanted > len(tables.rows):
         system.steps_left = 0
         return True
     for first in range(0, wanted, WIDTH):
         count = min(wanted - first, WIDTH)
-        _find_sensitivities(tables, count, is_balanced)
+        _find_sensitivities(tables, count, are_corridors)
         tableau.track(tables, count)
     return wanted > 0
 
@@ -78,6 +79,20 @@ def _list_corridors(tables: Tables) -> None:
     first = tables.system[0].first_corridor
     for position in range(len(tables.corridors)):
         _list_if_broken(tables, first + position, _across(tables, tables.corridors[position]))
+
+
+@inlined
+def _list_missing_balance(tables: Tables) -> bool:
+    """Relieving a corridor would upset its area's balance, so that needs a row first even if it holds now."""
+    system = tables.system[0]
+    for each in range(system.n_breakpoints):
+        area = tables.nodes[tables.corridors[tables.breakpoints[each].row - system.first_corridor].near].area
+        balance = tables.variables[system.first_balance + area]
+        if not balance.is_tracked:
+            balance.value, system.n_breakpoints = tables.imbalances[area], 0
+            heap.append(tables, 0.0, 0.0, 0.0, NONE, system.first_balance + area)
+            return True
+    return False
 
 
 @inlined

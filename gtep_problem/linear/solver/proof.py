@@ -9,7 +9,7 @@ from gtep_problem.kernel.records import Row, Table
 from gtep_problem.linear import grid, period
 from gtep_problem.linear.rows import add_scaled, clear, set_scaled
 from gtep_problem.linear.solver import constraints
-from gtep_problem.linear.solver.tableau import variable_at
+from gtep_problem.linear.solver.tableau import held_bound, variable_at
 from gtep_problem.linear.tables import Tables
 
 _MOST_DRIFT_PU = 2e-8
@@ -31,7 +31,7 @@ def is_optimal(tables: Tables, shed_usd: float) -> bool:
     system, is_proven = tables.system[0], _holds(tables)
     clear(tables.prices)
     clear(tables.shed_prices)
-    if system.has_fuel:
+    if system.counts_fuel:
         allowed_usd = _FUEL_GAP * abs(period.fuel_usd_per_h(tables)) + _ROUNDING * shed_usd
         is_proven &= _gap(tables, _COST, tables.reduced_costs, tables.prices) <= allowed_usd
     if system.n_curved == 0 and period.shed_pu(tables) > 0.0:
@@ -85,7 +85,7 @@ def _gap(tables: Tables, measure: int, multipliers: Table, prices: Table) -> flo
             # In an optimum the drift is known to be harmless, and times the price of shedding it would hide the rest.
             value = constraints.present_value(tables, index) if measure != _COST else limit.value
             if measure == _COST and not is_column and multiplier != 0.0:
-                value = limit.low if tables.rows[place - system.n_columns].side > 0 else limit.high
+                value = held_bound(tables, tables.rows[place - system.n_columns])
             gap += abs(multiplier) * min(value - limit.low if multiplier > 0.0 else limit.high - value, _FAR_PU)
             if index < system.first_corridor:
                 by_area[index - system.first_balance] = multiplier

@@ -28,6 +28,7 @@ def carry_on(tables: Tables) -> bool:
             limit = tables.variables[tables.columns[column]]
             bound, limit.value = limit.value, constraints.present_value(tables, tables.columns[column])
             tableau.move(tables, column, bound)
+    tableau.follow(tables)
     return True
 
 

@@ -8,7 +8,17 @@ The column at which it reaches zero becomes basic.
 from math import inf
 
 from gtep_problem.kernel.jit import inlined, kernel, pasted
-from gtep_problem.kernel.lanes import WIDTH, absolute, any_positive, if_below, lane_max, maximum, minimum, splat
+from gtep_problem.kernel.lanes import (
+    WIDTH,
+    absolute,
+    any_positive,
+    if_below,
+    lane_max,
+    lane_sum,
+    maximum,
+    minimum,
+    splat,
+)
 from gtep_problem.kernel.tables import NONE
 from gtep_problem.linear.rows import add_scaled, load, set_scaled, store
 from gtep_problem.linear.solver import heap, tableau
@@ -16,7 +26,6 @@ from gtep_problem.linear.tables import Tables
 
 _LEAST_RATE = 1e-11
 _FLAT_SLOPE_PU = 1e-10
-_FAR = 1e300
 
 
 @pasted
@@ -49,21 +58,39 @@ def _aim(tables: Tables) -> float:
 
 @kernel
 def _list_flips(tables: Tables, slope: float) -> None:
-    """Only those up to the first that would end the step by itself."""
-    rates, rooms, steps, width = tables.rates, tables.rooms, tables.steps, tables.system[0].width
-    ending = splat(_FAR)
+    """Only those that the step may reach."""
+    rates, steps, jumps, width = tables.rates, tables.steps, tables.jumps, tables.system[0].width
+    ending = splat(inf)
     for at in range(0, width, WIDTH):
         rate = load(rates, at)
-        jump = if_below(_LEAST_RATE, absolute(rate), rate * load(rooms, at), 0.0)
+        jump = if_below(_LEAST_RATE, absolute(rate), rate * load(tables.rooms, at), 0.0)
         step = if_below(0.0, jump, maximum(load(tables.reduced_costs, at) / rate, 0.0), inf)
         store(steps, at, step)
+        store(jumps, at, jump)
         ending = minimum(if_below(jump, slope, inf, step), ending)
-    furthest = -lane_max(-ending)
+    furthest = _reach(tables, slope, -lane_max(-ending))
     for at in range(0, width, WIDTH):
         if any_positive(if_below(furthest, load(steps, at), 0.0, 1.0)):
             for column in range(at, at + WIDTH):
                 if steps[column] <= furthest:
-                    heap.append(tables, steps[column], rates[column] * rooms[column], 0.0, column, NONE)
+                    heap.append(tables, steps[column], jumps[column], 0.0, column, NONE)
+
+
+@inlined
+def _reach(tables: Tables, slope: float, ending: float) -> float:
+    """A step by which the jumps use up the slope, as one alone does at `ending`. Each try adds one in each lane."""
+    reach = -1.0
+    while reach < ending:
+        used, nearest = splat(0.0), splat(inf)
+        for at in range(0, tables.system[0].width, WIDTH):
+            step = load(tables.steps, at)
+            used += if_below(reach, step, 0.0, load(tables.jumps, at))
+            nearest = minimum(if_below(reach, step, step, inf), nearest)
+        further = lane_max(if_below(nearest, inf, nearest, -1.0))
+        if lane_sum(used) > slope or further < 0.0:
+            return reach
+        reach = further
+    return ending
 
 
 @kernel
@@ -111,6 +138,7 @@ def _advance(tables: Tables, step: float, is_at_breakpoint: bool, end: int) -> N
             tableau.flip(tables, tables.breakpoints[passed].column)
     for column in range(system.n_curved):
         tableau.settle(tables, column)
+    tableau.follow(tables)
     last = tables.breakpoints[system.n_breakpoints]
     if is_at_breakpoint and last.column != NONE:
         tableau.pivot(tables, _leaving_row(tables, last.column), last.column)

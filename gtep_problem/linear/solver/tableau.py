@@ -82,19 +82,10 @@ def favour(tables: Tables, column: int) -> float:
     return variable.low if reduced_cost >= 0.0 else variable.high
 
 
-@kernel
+@inlined
 def settle(tables: Tables, column: int) -> None:
     """After a change of its bounds, or of a curved column's reduced cost."""
     move(tables, column, favour(tables, column))
-
-
-@kernel
-def move(tables: Tables, column: int, value: float) -> None:
-    system, variable = tables.system[0], tables.variables[tables.columns[column]]
-    change, variable.value = value - variable.value, value
-    if change != 0.0:
-        for row in range(system.n_rows):
-            tables.variables[tables.rows[row].variable].value += change * tables.tableau[row * system.width + column]
 
 
 @inlined
@@ -102,6 +93,26 @@ def flip(tables: Tables, column: int) -> None:
     variable, room = tables.variables[tables.columns[column]], tables.rooms[column]
     tables.rooms[column] = -room
     move(tables, column, variable.high if room > 0.0 else variable.low)
+
+
+@inlined
+def move(tables: Tables, column: int, value: float) -> None:
+    """The basic variables `follow` later, for all moves at once."""
+    system, variable = tables.system[0], tables.variables[tables.columns[column]]
+    entry = tables.moves[system.n_moves]
+    entry.column, entry.change, variable.value = column, value - variable.value, value
+    system.n_moves += entry.change != 0.0
+
+
+@kernel
+def follow(tables: Tables) -> None:
+    system = tables.system[0]
+    for row in range(system.n_rows if system.n_moves else 0):
+        first, change = uint64(row * system.width), 0.0
+        for each in range(system.n_moves):
+            change += tables.moves[each].change * tables.tableau[first + tables.moves[each].column]
+        tables.variables[tables.rows[row].variable].value += change
+    system.n_moves = 0
 
 
 @inlined
@@ -147,10 +158,11 @@ def track(tables: Tables, count: int) -> None:
         store(entries, first + max(width - WIDTH, 0), 0.0)
         for column in range(n_columns):
             entries[uint64(first + column)] = effects[uint64(column * WIDTH + lane)]
-        for other in range(n_rows):
+    for other in range(n_rows):
+        for lane in range(count):
             effect = effects[(n_columns + other) * WIDTH + lane]
             if abs(effect) > _NOISE:
-                add_scaled(entries, first, effect, entries, other * width, width)
+                add_scaled(entries, (n_rows + lane) * width, effect, entries, other * width, width)
     system.n_rows += count
 
 
@@ -163,11 +175,11 @@ def variable_at(tables: Tables, place: int) -> int:
 
 @kernel
 def drop_idle_rows(tables: Tables) -> None:
-    """Stop tracking the constraints that do not bind."""
+    """Stop tracking the corridors that do not bind."""
     system, rows, width = tables.system[0], tables.rows, tables.system[0].width
     for position in range(system.n_rows - 1, -1, -1):
         row = rows[position]
-        if row.variable >= system.first_balance and row.side == 0:
+        if row.variable >= system.first_corridor and row.side == 0:
             tables.variables[row.variable].is_tracked = False
             system.n_rows -= 1
             last = rows[system.n_rows]

@@ -1,0 +1,1 @@
+"""The parts of `build`: each makes some of the tables, once for a case."""
