@@ -102,8 +102,7 @@ class _Diagram:
         self.font_size, self.weight = (8.0, 1.0) if self.is_detailed else (6.0, 0.55)
         # Labels are written last, by rank: once all that they must keep off is drawn.
         self.waiting: list[tuple[_Rank, str, Vector, dict[str, Any]]] = []
-        mode = f" {case.mode_name(outcome.hvdc)}," * case.has_hvdc
-        self._make_sheet(f"{case.name} at {outcome.load},{mode} by {algorithm}")
+        self._make_sheet(f"{case.name} at {case.plan_name(outcome)}, by {algorithm}")
 
     def _make_sheet(self, title: str) -> None:
         note = "The places of the buses follow from the topology, not from a map. "

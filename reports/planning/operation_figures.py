@@ -89,7 +89,7 @@ def dispatch_figure(case: CaseResults, algorithm: str) -> Figure:
             hatched: dict[str, Any] = {"fill": True, "facecolor": "none", "edgecolor": MUTED, "hatch": "/////", "lw": 0}
             keys["Curtailed"] = axes.stairs(above + unused_mw, edges, baseline=above, **hatched)
         keys["Load"] = axes.stairs(load_mw, edges, baseline=None, color=INK, linewidth=1.1)
-        axes.set_title(f"{outcome.load}, {case.mode_name(outcome.hvdc)}", fontsize=9)
+        axes.set_title(case.plan_name(outcome), fontsize=9)
         axes.set(ylabel="MW", xlim=edges[[0, -1]])
         if is_year:
             # The peak hour is narrower than the axis's own line.

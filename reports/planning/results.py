@@ -157,6 +157,9 @@ class CaseResults:
     def mode_name(self, mode: str) -> str:
         return "With HVDC" if self.has_linear_flow and mode == "full" else _MODE_NAMES[mode]
 
+    def plan_name(self, outcome: Outcome) -> str:
+        return outcome.load + f", {self.mode_name(outcome.hvdc)}" * self.has_hvdc
+
     def size_unit(self, kind: str) -> str:
         return size_unit(kind, self.has_linear_flow)
 

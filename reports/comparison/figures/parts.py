@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -65,7 +66,7 @@ class _FitIntoBox(LayoutEngine):
 
     def execute(self, fig: Figure) -> None:
         axes = fig.axes[0]
-        margins = (axes.get_tightbbox() or axes.bbox).extents - axes.bbox.extents
+        margins = np.subtract((axes.get_tightbbox() or axes.bbox).extents, axes.bbox.extents)
         room = self._box.padded(-_PAD_IN).transformed(fig.dpi_scale_trans)
         axes.set_position(Bbox.from_extents(*room.extents - margins).transformed(fig.transFigure.inverted()))
 
@@ -104,7 +105,7 @@ def say_nothing_to_draw(axes: Axes) -> None:
 def label_rows(axes: Axes, names: Sequence[str], remarks: Sequence[str], stressed: Sequence[bool]) -> None:
     """Rows 0, 1 and so on from the top, each with its name on the left and a remark on the right."""
     axes.set(yticks=[], ylim=(len(names) - 0.4, -0.6))
-    beside = {"transform": axes.get_yaxis_transform(), "va": "center"}
+    beside: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "va": "center"}
     for row, (name, remark, is_stressed) in enumerate(zip(names, remarks, stressed, strict=True)):
         axes.text(-0.015, row, short(name), ha="right", **beside)
         axes.text(1.02, row, remark, fontsize=8, color=INK if is_stressed else MUTED, **beside)
@@ -114,7 +115,7 @@ def label_ends(axes: Axes, labels: Sequence[EndLabel]) -> None:
     """Name lines where they end, which needs neither colour nor a legend. At equal heights the first is lowest."""
     ends = (axes.transScale + axes.transLimits).transform([(label.x or 1, label.y) for label in labels])
     axes_height_in = axes.figure.bbox.height / axes.figure.dpi - _FRAME_IN
-    beside = {"transform": axes.transAxes, "clip_on": False}
+    beside: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
     leaders, colours = [], []
     for label, end, height in zip(labels, ends, spread(ends[:, 1], 0.8 * _ROW_IN / axes_height_in), strict=True):
         look = label.look
