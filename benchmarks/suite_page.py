@@ -7,27 +7,19 @@ compiled as after `pip install`. Exits 1 if it takes more than half of the relea
 """
 
 import argparse
-import io
 import os
 import resource
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 from statistics import median
 
-ROOT = Path(__file__).resolve().parents[1]
+from against_release import ROOT, unpack_release
+
 RELEASE = "16c10d3"
 TARGET = 0.5
 GTEP = "from gtep_bench.studies.cli.main import main; main()"
-
-
-def unpack_release(folder):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
 
 
 def page_seconds(checkout, out, *flags):
@@ -48,7 +40,7 @@ def main():
     parser.add_argument("--rounds", type=int, default=3)
     rounds = parser.parse_args().rounds
     with tempfile.TemporaryDirectory() as scratch:
-        checkouts = {"then": unpack_release(Path(scratch, "release")), "now": ROOT}
+        checkouts = {"then": unpack_release(Path(scratch, "release"), RELEASE), "now": ROOT}
         for name, checkout in checkouts.items():
             page_seconds(checkout, Path(scratch, f"{name}-warm-up"), "--only", "garver6", "--algorithms", "DE,RPO")
         turns = [
