@@ -1,7 +1,7 @@
 """Keeps a long study's runs in little space, and restores its folder: `python -m tools.kept_runs --help`.
 
-A restored folder resumes, also under the release that began it, and gives the same tables. It has thinned histories, and
-a vector and a plan only for the best run of each series.
+A restored folder resumes, also under the release that began it, and gives the same tables. It has thinned histories,
+and a vector and a plan only for the best run of each series.
 """
 
 import argparse

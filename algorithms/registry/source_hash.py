@@ -2,7 +2,8 @@
 
 Code of                    counts by
 a library                  its version
-ours                       its module's `REVISION`, raised by hand when a seeded run would give other numbers
+ours                       its module's `REVISION`, raised by hand when a seeded run would give other numbers;
+                           and the text of its folder, if someone has edited that in their clone
 a user's file              its text, and that of the user's files that it imports
 a script or a notebook     the text of the algorithm's definition, and all that this refers to
 
@@ -25,6 +26,8 @@ from gtep_bench.algorithms.user_code.references import References, definition_te
 
 _LIBRARIES = {"builtins", "mealpy", "pymoo", "nevergrad", "niapy", "scipy"}
 _OURS = "gtep_bench.algorithms."
+# The digests of our folders as they ship. After an edit, a test prints the new one.
+UNEDITED = {"adapters": "7cfee52167007771", "shipped": "fe1ca199dedcae5e"}
 
 
 def source_hash(entry: Entry, adapter: str, library_version: str) -> str:
@@ -47,7 +50,9 @@ def source_hash(entry: Entry, adapter: str, library_version: str) -> str:
 def _text_of(module: str, definitions: Iterable[Any]) -> str:
     if module.startswith(_OURS):
         revision = f"{module.removeprefix(_OURS)} {sys.modules[module].REVISION}"
-        return _released_revisions().get(revision, revision)
+        folder = module.removeprefix(_OURS).partition(".")[0]
+        edits = "" if folder_digest(folder) == UNEDITED[folder] else folder_digest(folder)
+        return _released_revisions().get(revision, revision) + edits
     if not has_no_file(module):
         with suppress(OSError, TypeError):
             return inspect.getsource(sys.modules[module])
@@ -65,6 +70,12 @@ def _what_else_it_uses(entry: Entry, definitions: Iterable[Any], texts: dict[str
     options += ["constraints=True"] if entry.constraints else []
     unwritten = [option for option in options if has_no_file(entry.module) and option not in "".join(texts.values())]
     return [*references.facts, *unwritten, *(each for each in sources.items() if each[0] not in texts)]
+
+
+@cache
+def folder_digest(folder: str) -> str:
+    files = sorted(Path(__file__).parents[1].glob(f"{folder}/*.py"), key=lambda path: path.name)
+    return hashlib.sha256("".join(path.read_text(encoding="utf-8") for path in files).encode()).hexdigest()[:16]
 
 
 @cache

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from gtep_bench.algorithms import load_plugin_source, register, resolve
+from gtep_bench.algorithms.registry import source_hash
 from gtep_bench.algorithms.registry.resolution import adapter_for
 from gtep_bench.algorithms.shipped import rpo
 from tests.algorithms.helpers import SHIPPED, recorded_run
@@ -58,3 +59,14 @@ def test_a_new_revision_outdates_the_runs_that_depend_on_it(monkeypatch, module,
     before = {name: resolve(name).source_hash for name in ("RPO", "panda", "GA", "random")}
     monkeypatch.setattr(module, "REVISION", module.REVISION + 1)
     assert [name for name, then in before.items() if resolve(name).source_hash != then] == stale
+
+
+def test_our_folders_are_listed_as_they_are():
+    """List the new digest. The seeded runs then tell whether a REVISION must rise."""
+    assert {folder: source_hash.folder_digest(folder) for folder in ("adapters", "shipped")} == source_hash.UNEDITED
+
+
+def test_an_edit_in_a_clone_outdates_the_runs_without_a_new_revision(monkeypatch):
+    before = {name: resolve(name).source_hash for name in ("RPO", "mealpy:OriginalWOA")}
+    monkeypatch.setitem(source_hash.UNEDITED, "shipped", "the digest before the edit")
+    assert [name for name, then in before.items() if resolve(name).source_hash != then] == ["RPO"]
