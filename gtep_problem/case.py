@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections import defaultdict
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
@@ -49,6 +50,13 @@ Status = Literal["existing", "candidate"]
 YesOrNo = Annotated[Literal["yes", "no"], BeforeValidator(_yes_or_no)]
 
 
+@dataclass(frozen=True)
+class Since:
+    """Marks a column or key with the version of the case format that added it."""
+
+    version: int
+
+
 class Row(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -61,20 +69,24 @@ class Bus(Row):
     v_max_pu: float = Field(gt=0, description="Highest voltage allowed")
     shunt_mw: float = Field(default=0.0, description="Active power that the shunt draws at 1 p.u.")
     shunt_mvar: float = Field(default=0.0, description="Reactive power that the shunt injects at 1 p.u.")
-    profile: LoadShape = Field(default=None, description="A column of `profiles.csv` that replaces `load`")
-    base_kv: float | None = Field(default=None, gt=0, description="Base voltage; only exports use it")
+    profile: Annotated[LoadShape, Since(2)] = Field(
+        default=None, description="A column of `profiles.csv` that replaces `load`"
+    )
+    base_kv: Annotated[float | None, Since(2)] = Field(
+        default=None, gt=0, description="Base voltage; only exports use it"
+    )
 
 
 class Element(Row):
     name: Label = Field(description="Unique across all tables")
     status: Status = Field(description="`existing` or `candidate`")
-    copies: int | None = Field(
+    copies: Annotated[int | None, Since(2)] = Field(
         default=None,
         gt=0,
         le=MAX_COPIES,
         description="The row states one of this many equal pieces; empty is a continuous size",
     )
-    cost_usd_per_copy_year: float | None = Field(
+    cost_usd_per_copy_year: Annotated[float | None, Since(2)] = Field(
         default=None, ge=0, description="Investment cost of one copy, instead of the cost per kVA or kW"
     )
 
@@ -91,17 +103,19 @@ class AcLine(Element):
     b_pu: float = Field(default=0.0, description="Total charging susceptance")
     tap: float = Field(default=1.0, gt=0, description="Off-nominal turns ratio")
     shift_deg: float = Field(default=0.0, description="Phase shift")
-    angle_min_deg: float | None = Field(
+    angle_min_deg: Annotated[float | None, Since(3)] = Field(
         default=None, ge=-360, le=360, description="Least from-bus angle less to-bus angle; empty is no limit"
     )
-    angle_max_deg: float | None = Field(default=None, ge=-360, le=360, description="The most; empty is no limit")
-    emergency_mva: float | None = Field(
+    angle_max_deg: Annotated[float | None, Since(3)] = Field(
+        default=None, ge=-360, le=360, description="The most; empty is no limit"
+    )
+    emergency_mva: Annotated[float | None, Since(3)] = Field(
         default=None, gt=0, description="The rating in a period with an outage; empty is `rating_mva`"
     )
-    limit: Literal["power", "current"] = Field(
+    limit: Annotated[Literal["power", "current"], Since(3)] = Field(
         default="power", description="`current`: the ratings hold at 1 p.u., and scale with each end's voltage"
     )
-    replaces: Label | None = Field(
+    replaces: Annotated[Label | None, Since(3)] = Field(
         default=None, description="On a candidate of one copy: the existing line that is out once this one is built"
     )
 
@@ -112,8 +126,12 @@ class DcLine(Element):
     r_pu: float = Field(gt=0, description="Resistance")
     rating_mw: float = Field(ge=0, description="Limit, or a candidate's largest size")
     cost_usd_per_kw_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
-    p_min_mw: float | None = Field(default=None, description="Least power sent from `from_bus`; empty is no limit")
-    p_max_mw: float | None = Field(default=None, description="Most power sent from `from_bus`; empty is no limit")
+    p_min_mw: Annotated[float | None, Since(2)] = Field(
+        default=None, description="Least power sent from `from_bus`; empty is no limit"
+    )
+    p_max_mw: Annotated[float | None, Since(2)] = Field(
+        default=None, description="Most power sent from `from_bus`; empty is no limit"
+    )
 
 
 class Substation(Element):
@@ -124,8 +142,12 @@ class Substation(Element):
     rating_mva: float = Field(ge=0, description="Limit, or a candidate's largest size")
     cost_usd_per_kva_year: float | None = Field(default=None, ge=0, description="Investment cost of a candidate")
     efficiency: float = Field(gt=0, le=1, description="Of the converter, in either direction")
-    q_min_mvar: float | None = Field(default=None, le=0, description="Lowest reactive output; empty is no limit")
-    q_max_mvar: float | None = Field(default=None, ge=0, description="Highest reactive output; empty is no limit")
+    q_min_mvar: Annotated[float | None, Since(2)] = Field(
+        default=None, le=0, description="Lowest reactive output; empty is no limit"
+    )
+    q_max_mvar: Annotated[float | None, Since(2)] = Field(
+        default=None, ge=0, description="Highest reactive output; empty is no limit"
+    )
 
     @property
     def sides(self) -> tuple[str, ...]:
@@ -148,7 +170,9 @@ class Unit(Element):
     q_max_mvar: float | None = Field(default=None, description="Highest reactive output; empty is no limit")
     fuel_usd_per_mw2h: float = Field(default=0.0, ge=0, description="Quadratic fuel cost")
     no_load_usd_per_h: float = Field(default=0.0, description="Constant cost of an existing unit")
-    curtailable: YesOrNo = Field(default="no", description="`yes`: any output up to size x profile")
+    curtailable: Annotated[YesOrNo, Since(2)] = Field(
+        default="no", description="`yes`: any output up to size x profile"
+    )
 
 
 class Period(Row):
@@ -179,7 +203,9 @@ class Settings(Row):
     reference_voltage_pu: float | None = Field(default=None, gt=0, description="Its fixed voltage; left out is free")
     planning_years: float = Field(gt=0, description="The years of investment that a budget covers")
     coincidence_factor: float = Field(gt=0, description="Multiplies the operating cost")
-    flow: Literal["ac", "linear"] = Field(default="ac", description="The power flow, unless `--flow` names the other")
+    flow: Annotated[Literal["ac", "linear"], Since(3)] = Field(
+        default="ac", description="The power flow, unless `--flow` names the other"
+    )
     budget_usd: Budgets = Field(
         default=Budgets(), description="A table of limits on `planning_years` x annual investment"
     )
