@@ -4,8 +4,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gtep_problem import reference as _reference
-from gtep_problem.errors import InputError
 from gtep_problem.lazy import lazy_names
 
 # The wheel has `algorithms`, `studies` and `reports` in this folder. A clone has them beside it, and here only links
@@ -26,9 +24,3 @@ else:
     _HOMES = {package: import_module(package).__all__ for package in _PACKAGES}
     _HOMES["gtep_problem.best_known"] = ["BestKnown", "best_known"]
     __getattr__, __dir__, __all__ = lazy_names(__name__, _HOMES)
-
-    # `from gtep_bench import *` must work without the extra.
-    try:
-        _reference.require_extra()
-    except InputError:
-        __all__[:] = [name for name in __all__ if name not in _reference.__all__]

@@ -12,6 +12,7 @@ def usd(value: float, *, round_down: bool = False) -> str:
         return str(value)
     decimals = min(max(_DIGITS - len(str(int(abs(value)))) + (abs(value) < 1), 0), _MOST_DECIMALS)
     if round_down:
-        value = math.floor(value * 10**decimals) / 10**decimals
+        # Noise in the last bit must not cost a digit.
+        value = math.floor(round(value * 10**decimals, 6)) / 10**decimals
     text = f"{value:z,.{decimals}f}"
     return text.rstrip("0").removesuffix(".") if decimals else text

@@ -53,7 +53,7 @@ main(["--help"])
 
 
 def test_a_star_import_needs_no_extra(tmp_path):
-    python(tmp_path, "-c", "import sys; sys.modules['casadi'] = None; from gtep_bench import *; run_study")
+    python(tmp_path, "-c", "import sys; sys.modules['casadi'] = None; from gtep_bench import *; run_study, solve")
 
 
 @pytest.mark.parametrize("first", ["gtep_bench", "algorithms", "algorithms.registry.entries", "studies.cli.main"])

@@ -28,9 +28,9 @@ _FEWER_MODES = dict.fromkeys(("rts73-whole", "ieee57-grown"), ("full",)) | dict.
 )
 _WITHOUT_HVDC: dict[str, tuple[str, dict[str, Any]]] = {
     name + "-n-1" * n_minus_1: (name, {"n_minus_1": n_minus_1})
-    for name in ("garver6", "ieee24")
+    for name in ("garver6", "garver6-linear", "garver6-linear-fixed", "ieee24")
     for n_minus_1 in (False, True)
-} | {name: (name, {}) for name in ("ieee24-compensated", "ieee39-whole", "goc500-grown")}
+} | {name: (name, {}) for name in ("ieee24-compensated", "ieee24-linear", "ieee39-whole", "goc500-grown")}
 _ROUNDING = 1e-12
 _POWERS = ("unit_mw", "unit_mvar", "dc_line_mw", "substation_mvar")
 

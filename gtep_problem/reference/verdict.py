@@ -14,6 +14,11 @@ _FAR_GAP = 0.05
 _NO_COST_USD = 1e-4
 
 
+def rank(plan: Plan) -> tuple[bool, float | None]:
+    """Of checked plans, the feasible come first, by cost, and then the others, by violation."""
+    return not plan.feasible, plan.annual_cost_usd if plan.feasible else plan.violation
+
+
 @dataclass(frozen=True)
 class Verdict:
     cost_usd: float | None  # None: the plan is not feasible

@@ -108,9 +108,8 @@ def scopes_from_flags(
     if peak_mw is not None and load_level is not None:
         raise InputError("give peak loads or load levels, not both")
     chosen = (
-        MODES if hvdc is None else [choose("hvdc", word, OPTIONS["hvdc"].choices) for word in _words("--hvdc", hvdc)]
+        None if hvdc is None else [choose("hvdc", word, OPTIONS["hvdc"].choices) for word in _words("--hvdc", hvdc)]
     )
-    modes = [mode for mode in MODES if mode in ("none", *chosen)]
     factors = DEFAULT_PRICE_FACTORS if hvdc_prices is None else _numbers("--hvdc-prices", hvdc_prices)
     length_factors = None if lengths is None else _numbers("--lengths", lengths)
     is_whole_paper = case is None and peak_mw is None and load_level is None and not corridors
@@ -124,8 +123,14 @@ def scopes_from_flags(
         else:
             loads = _PAPER_LOADS.get(name, [Instance(name, load_level=1.0)])
         loads = [replace(load, options=checked(options), n_minus_1=n_minus_1) for load in loads]
+        modes = [mode for mode in MODES if mode in ("none", *(chosen or _differing_modes(loads[0])))]
         scopes.append(Scope(loads, modes, factors, corridors, length_factors))
     return scopes
+
+
+def _differing_modes(load: Instance) -> tuple[str, ...]:
+    """Linear flow has no reactive power to control."""
+    return ("full",) if Options.of(load.options, load.load_case()).flow == "linear" else MODES
 
 
 def _words(flag: str, text: str) -> list[str]:

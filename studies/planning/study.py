@@ -11,9 +11,8 @@ from gtep_bench.studies.planning.corridor import Corridor
 from gtep_bench.studies.planning.method import Method
 from gtep_bench.studies.planning.scope import Point, Scope
 from gtep_bench.studies.planning.store import PlanningFolder, Stored
-from gtep_problem import Plan
 from gtep_problem.best_known import best_known
-from gtep_problem.reference.verdict import Verdict
+from gtep_problem.reference.verdict import Verdict, rank
 
 
 class PointRuns(NamedTuple):
@@ -49,7 +48,7 @@ class PlanningStudy:
         method = self.method.for_case(point.case, point.options)
         seeds = range(method.seed, method.seed + self.runs)
         found = {seed: self.folder.read(point, replace(method, seed=seed)) for seed in seeds}
-        runs = sorted((run for run in found.values() if run), key=lambda run: _rank(run.plan))
+        runs = sorted((run for run in found.values() if run), key=lambda run: rank(run.plan))
         return PointRuns(point, method, runs, [seed for seed, run in found.items() if run is None])
 
     def stored_lengths(self, scope: Scope, corridor: Corridor) -> LengthRuns:
@@ -95,7 +94,3 @@ def _option(stored: PointRuns, lines: tuple[str, ...]) -> Option:
         plan_file=f"{stem}.plan.json",
         timed_out=bool(plan.source.get("timed_out")),
     )
-
-
-def _rank(plan: Plan) -> tuple[bool, float | None]:
-    return not plan.feasible, plan.annual_cost_usd if plan.feasible else plan.violation

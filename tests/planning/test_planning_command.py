@@ -125,6 +125,22 @@ def test_without_the_extra_a_metaheuristics_study_lacks_only_plcc(planning, solv
     assert (summary()["plcc_mw"].item(), len(solves)) == (pytest.approx(60, rel=1e-5), 2)
 
 
+def test_under_linear_flow_the_study_needs_no_extra(planning, solves, monkeypatch):
+    monkeypatch.setattr("gtep_problem.reference.find_spec", lambda name: None)
+    assert planning("--flow", "linear", "--algorithm", "milp", "--hvdc-prices", "1.29,1.32")[0] == 0
+    assert [hvdc for hvdc, _ in solves] == ["none", "full", "full", "full"]
+    table = summary().loc["100%"]
+    without = table.loc["none", 1.0]
+    assert (without["annual_cost_usd"], without["plcc_mw"]) == pytest.approx((1000 * (20 * 10 + 30 * 50), 60), rel=1e-4)
+    assert (
+        table.loc["full", 1.29]["annual_cost_usd"]
+        < 0.999 * without["annual_cost_usd"]
+        < table.loc["full", 1.32]["annual_cost_usd"]
+    )
+    assert planning("--flow", "linear", *SEARCH, "--hvdc-prices", 1)[0] == 0
+    assert summary()["plcc_mw"].notna().all()
+
+
 def test_a_study_with_nothing_feasible_still_gets_a_report(planning, no_processes):
     status, printed = planning(*SEARCH, "--peak-mw", 230, "--hvdc", "full", "--hvdc-prices", 0.5)
     assert status == 0

@@ -10,15 +10,25 @@ from gtep_problem.best_known import best_known
 from gtep_problem.best_known.__main__ import app
 from gtep_problem.best_known.store import MODES, SLOTS
 from tests.cases.helpers import ROOT, copy_case, edit
+from tests.linear.oracle import optimum
 from tests.pypower_oracle import rerun_in_pypower
 
 # The manual explains these.
 WIDER_GAPS = {"garver6-n-1": 0.05, "ieee24": 0.25, "ieee24-n-1": 0.6, "ieee24-compensated": 0.45}
+# As published.
+LINEAR_OPTIMA_USD = {
+    "garver6-linear": 110e3,
+    "garver6-linear-n-1": 180e3,
+    "garver6-linear-fixed": 200e3,
+    "garver6-linear-fixed-n-1": 298e3,
+    "ieee24-linear": 152e6,
+}
 WITH_VECTORS = [name for name in SLOTS if name.startswith(("ieee6", "ieee118"))]
 
 
-@pytest.mark.parametrize("slot", SLOTS.values(), ids=SLOTS)
-def test_each_shipped_plan_is_feasible_at_its_stated_cost(slot):
+@pytest.mark.parametrize("name", [name for name in SLOTS if name not in LINEAR_OPTIMA_USD])
+def test_each_shipped_ac_plan_is_feasible_at_its_stated_cost(name):
+    slot = SLOTS[name]
     known, case = slot.known(), slot.case()
     check = check_plan(known.plan(), case, slot.hvdc)
     assert (check.feasible, check.notes) == (True, [])
@@ -27,6 +37,20 @@ def test_each_shipped_plan_is_feasible_at_its_stated_cost(slot):
     rerun = rerun_in_pypower(known.plan(), case)
     assert rerun.worst_excess_pu < 1e-5
     assert rerun.annual_cost_usd == pytest.approx(known.annual_cost_usd, rel=1e-12)
+
+
+@pytest.mark.parametrize(("name", "usd"), LINEAR_OPTIMA_USD.items())
+def test_each_shipped_linear_plan_is_a_published_optimum(name, usd):
+    known, case = SLOTS[name].known(), SLOTS[name].case()
+    check = check_plan(known.plan(), case)
+    assert (check.feasible, check.notes) == (True, [])
+    assert [check.annual_cost_usd, known.annual_cost_usd, known.lower_bound_usd] == pytest.approx([usd] * 3, rel=1e-12)
+    assert optimum(case, known.plan().sizes).shed_pu < 1e-9
+
+
+def test_a_result_of_one_flow_is_never_shown_for_the_other():
+    assert best_known(load_case("garver6"), flow="linear") is None
+    assert best_known(load_case("garver6-linear"), flow="ac") is None
 
 
 @pytest.mark.parametrize("name", WITH_VECTORS)

@@ -1,7 +1,7 @@
 """A mixed-integer linear program that grows block by block, and its solution by HiGHS."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 from threading import Event, Thread
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ ZERO, ONE = 0, 1
 GAP = 1e-6
 
 _Status = highspy.HighsModelStatus
+_WITH_BOUND = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": GAP / 2, "mip_abs_gap": 0.0}
 _PATIENCE_SECONDS = 2.0
 
@@ -31,11 +32,9 @@ class Term(NamedTuple):
     rows: ArrayLike | None = None
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     values: Floats | None  # the best solution found
-    bound_usd: float  # infinite if there is none
-    is_final: bool  # the search ran to its end
+    bound_usd: float  # inf if there is no solution, and -inf if nothing is known
 
 
 class Program:
@@ -78,9 +77,12 @@ class Program:
         *,
         fixed: tuple[Indices, Floats] | None = None,
         below_usd: float = math.inf,
-        root_only: bool = False,
+        goes_on: Callable[[Floats], bool] = lambda values: True,
     ) -> Outcome:
-        """With some columns `fixed` at values. Solutions that are not `below_usd` may be passed over."""
+        """With some columns `fixed` at values. Solutions that are not `below_usd` may be passed over.
+
+        A branching search shows each better solution to `goes_on`, and ends if the answer is no.
+        """
         deadline.check()
         low, high, cost_usd, is_whole = np.hstack(self._columns)
         if fixed is not None:
@@ -88,28 +90,23 @@ class Program:
             low[columns], high[columns], is_whole[columns] = values, values, False
         unit_usd = _unit_usd(cost_usd)
         highs = self._loaded(low, high, cost_usd / unit_usd, is_whole, self.constant_usd / unit_usd)
-        options: dict[str, Any] = {"time_limit": deadline.seconds_left}
+        highs.setOptionValue("time_limit", deadline.seconds_left)
         if is_whole.any():
-            options |= {"objective_bound": below_usd / unit_usd} | ({"mip_max_nodes": 1} if root_only else {})
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
-        _run(highs)
+            highs.setOptionValue("objective_bound", below_usd / unit_usd)
+        _run(highs, goes_on)
 
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == _Status.kTimeLimit:
             deadline.note()
-        # Every column that has a cost is bounded.
-        is_empty = status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
-        is_final = is_empty or status == _Status.kOptimal
-        if is_empty:
+        # No program here is unbounded.
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             bound = math.inf
-        elif is_whole.any() and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
-            bound = info.mip_dual_bound
+        elif is_whole.any():
+            bound = info.mip_dual_bound if status in _WITH_BOUND else -math.inf
         else:
-            bound = info.objective_function_value if is_final else -math.inf
+            bound = info.objective_function_value if status == _Status.kOptimal else -math.inf
         is_found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        values = np.array(highs.getSolution().col_value) if is_found else None
-        return Outcome(values, min(bound * unit_usd, below_usd), is_final)
+        return Outcome(np.array(highs.getSolution().col_value) if is_found else None, min(bound * unit_usd, below_usd))
 
     def _loaded(self, low: Floats, high: Floats, cost: Floats, is_whole: Floats, constant: float) -> highspy.Highs:
         factors, *places = np.hstack(self._entries)
@@ -136,7 +133,7 @@ def _unit_usd(cost_usd: Floats) -> float:
     return 10.0 ** round(math.log10(np.median(paid_usd)) - 2) if len(paid_usd) else 1.0
 
 
-def _run(highs: highspy.Highs) -> None:
+def _run(highs: highspy.Highs, goes_on: Callable[[Floats], bool]) -> None:
     """In a thread of its own, because Python sees Ctrl-C only while the main one is not in HiGHS."""
     is_unwanted = Event()
 
@@ -144,6 +141,11 @@ def _run(highs: highspy.Highs) -> None:
         if is_unwanted.is_set():
             event.interrupt()
 
+    def show(event: Any) -> None:
+        if not (is_unwanted.is_set() or goes_on(np.array(event.data_out.mip_solution))):
+            is_unwanted.set()
+
+    highs.cbMipImprovingSolution.subscribe(show)
     highs.cbMipInterrupt.subscribe(stop_if_unwanted)
     highs.cbSimplexInterrupt.subscribe(stop_if_unwanted)
     thread = Thread(target=highs.run, daemon=True)

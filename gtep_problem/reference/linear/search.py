@@ -16,6 +16,7 @@ from gtep_problem.reference.linear.expressible import require_whole_lines
 from gtep_problem.reference.linear.investment import Investment
 from gtep_problem.reference.linear.period import Period
 from gtep_problem.reference.linear.program import GAP, Program
+from gtep_problem.reference.verdict import rank
 
 _PERIODS_A_ROUND = 3
 
@@ -47,58 +48,61 @@ class ExactSearch:
         return self._reaches_best(self._bound_usd)
 
     def offer(self, check: PlanCheck) -> None:
-        self.best = min(
-            self.best, check, key=lambda it: (not it.feasible, it.annual_cost_usd if it.feasible else it.violation)
-        )
+        if rank(check.plan) < rank(self.best.plan):
+            self.best = check
+            if check.feasible:
+                self._progress(f"{usd(check.annual_cost_usd)} $/year so far")
 
     def run(self, deadline: Deadline) -> None:
         """Raises `OutOfTime`."""
         self.offer(self._checked(full_scope(self._network).most_pu))
         self._add_periods(_first_periods(self._network), deadline)
-        root_only = len(self._periods) < self._network.n_periods
         while not self.is_finished:
-            n_periods = len(self._periods)
-            outcome = self._program.solve(deadline, below_usd=self.cost_usd, root_only=root_only)
-            self._bound_usd = max(self._bound_usd, min(outcome.bound_usd, self._excluded_usd))
-            if outcome.values is not None:
-                self._settle(outcome.values, deadline)
-            if (outcome.values is None and not root_only) or self._reaches_best(outcome.bound_usd):
+            values, least_usd = self._program.solve(deadline, below_usd=self.cost_usd, goes_on=self._is_sound)
+            self._bound_usd = max(self._bound_usd, min(least_usd, self._excluded_usd))
+            if values is not None:
+                self._settle(values, deadline)
+            if values is None or self._reaches_best(least_usd):
                 return
-            # While plans fail in periods that the program lacks, a proof would be wasted.
-            root_only = len(self._periods) > n_periods
-            self._progress(
-                f"HiGHS: {len(self._periods)} {root_only} {usd(self.cost_usd)} {self.bound_usd} {outcome.bound_usd}"
-            )
+
+    def _is_sound(self, values: Floats) -> bool:
+        """A search that is led by a plan which fails in a period outside the program is wasted."""
+        return not self._lacking(self._judged(values))
 
     def _settle(self, values: Floats, deadline: Deadline) -> None:
         """Find the cheapest plan with this solution's whole copies, and take them out of the program."""
-        choice, least_usd = self._built.choice(values), -math.inf
-        self._try(values, least_usd, deadline)
-        if self.is_finished:
-            return
-        if self._built.has_continuous_sizes:
-            while True:
-                outcome = self._program.solve(deadline, fixed=(self._built.copies, choice))
-                least_usd = max(outcome.bound_usd, self._bound_usd)
-                if outcome.values is None or not self._try(outcome.values, least_usd, deadline):
-                    break
-            self._excluded_usd = min(self._excluded_usd, least_usd)
+        choice = self._built.choice(values)
+        self._refine(values, self._bound_usd, deadline)
+        if self._built.has_continuous_sizes and not self.is_finished:
+            self._excluded_usd = min(self._excluded_usd, self._least_usd_with(choice, deadline))
         self._built.exclude(choice)
 
-    def _try(self, values: Floats, least_usd: float, deadline: Deadline) -> bool:
-        """Judge a solution's sizes, and say whether the program has since been refined."""
-        check = self._checked(self._built.sizes_pu(values))
-        self.offer(check)
-        if self.is_finished or self._reaches_best(least_usd):
+    def _least_usd_with(self, choice: Floats, deadline: Deadline) -> float:
+        while True:
+            values, least_usd = self._program.solve(deadline, fixed=(self._built.copies, choice))
+            if values is None or not self._refine(values, least_usd, deadline):
+                return least_usd
+
+    def _refine(self, values: Floats, least_usd: float, deadline: Deadline) -> bool:
+        """Unless `least_usd` reaches the best plan, add what this solution shows to be lacking. Was there anything?"""
+        check = self._judged(values)
+        if self._reaches_best(least_usd):
             return False
-        output_pu = to_decisions(self._network, check.plan).unit_p_pu
+        output_pu, lacking = to_decisions(self._network, check.plan).unit_p_pu, self._lacking(check)
         refined = [each.refine(values, output_pu[:, period]) for period, each in self._periods.items()]
-        labels = self._network.case.period_labels
-        worst_first = dict.fromkeys(limit.period for limit in check.broken)
-        failed = [period for label in worst_first for period in np.flatnonzero(np.equal(labels, label)).tolist()]
-        lacking = [period for period in failed if period not in self._periods]
         self._add_periods(lacking[:_PERIODS_A_ROUND], deadline)
         return any(refined) or bool(lacking)
+
+    def _lacking(self, check: PlanCheck) -> list[int]:
+        """The periods outside the program in which this plan fails, worst first."""
+        labels = np.array(self._network.case.period_labels)
+        worst_first = dict.fromkeys(limit.period for limit in check.broken)
+        failed = (period for label in worst_first for period in np.flatnonzero(labels == label).tolist())
+        return [period for period in failed if period not in self._periods]
+
+    def _judged(self, values: Floats) -> PlanCheck:
+        self.offer(check := self._checked(self._built.sizes_pu(values)))
+        return check
 
     def _reaches_best(self, bound_usd: float) -> bool:
         return bound_usd >= self.cost_usd or math.isclose(bound_usd, self.cost_usd, rel_tol=GAP)
