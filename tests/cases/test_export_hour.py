@@ -19,7 +19,7 @@ from gtep_problem.reference.solver import solve
 from tests.cases.helpers import ROOT, refusal, write_network
 from tests.cases.networks import DC_GRID, NETWORKS, as_text, read_for_pypower
 
-pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword", "ignore:the matrix subclass")
 
 
 def everything():

@@ -44,6 +44,8 @@ def _passive_tables(net: Net) -> dict[str, pd.DataFrame]:
     tables["switch"] = switches.assign(
         element=switches.element.mask(at_buses, buses.index.get_indexer(switches.element))
     )
+    # pandapower looks for these columns, which change nothing in the passive network.
+    tables["trafo3w"] = tables["trafo3w"].assign(tap_min=math.nan, tap_max=math.nan)
     tables["xward"] = tables["xward"].assign(vm_pu=1.0, slack_weight=0.0)
     return tables | {name: net.tables[name].drop_duplicates(["id_characteristic", "step"]) for name in _CHARACTERISTICS}
 
