@@ -63,7 +63,7 @@ def test_a_network_of_every_element_has_runopps_optimum(tmp_path, saved):
 
 
 def test_names_are_kept_and_nothing_is_built_inside_an_element(tmp_path, saved):
-    case = import_json(tmp_path, saved, Recipe(wind_buses=("far",))).case
+    case = import_json(tmp_path, saved, Recipe(wind_buses=("far town",))).case
     outer = ["grid", "north", "south", "town", "works", "far"]
     assert [bus.bus for bus in case.buses] == [*outer, "xward 0 inside", "trafo3w 0 inside"]
     lines, units = by_name(case.ac_lines), by_name(case.units)
@@ -71,7 +71,7 @@ def test_names_are_kept_and_nothing_is_built_inside_an_element(tmp_path, saved):
         "A-ring", "A-main", "A-impedance 0", "A-switch 2"
     ]  # fmt: skip
     assert (lines["A-ring"].limit, lines["A-ring"].rating_mva) == ("current", pytest.approx(3**0.5 * 110 * 0.1296))
-    assert [unit.bus for unit in case.units if unit.status == "candidate"] == [*outer, "far"]
+    assert [unit.bus for unit in case.units if unit.status == "candidate"] == [*outer, "far", "town"]
     assert (units["Utown"].bus, units["Utown new"].bus) == ("south", "town")
     assert (units["roofs"].p_min_mw, units["roofs"].p_max_mw, units["roofs"].q_max_mvar) == (3, 3, 0.5)
 

@@ -113,7 +113,9 @@ def _farms(labels: list[str], recipe: Recipe) -> Iterator[Unit]:
         ("WF", "wind", recipe.wind_buses, recipe.wind_mva, recipe.wind_cost),
         ("PVF", "pv", recipe.pv_buses, recipe.pv_mva, recipe.pv_cost),
     ):
-        for number, bus in enumerate(buses, 1):
+        # Spaces part two buses, unless they are in the name of one.
+        named = [bus for text in buses for bus in ([text] if text in labels else text.split())]
+        for number, bus in enumerate(named, 1):
             if bus not in labels:
                 raise InputError(f"--{profile}-buses: the network has no bus {bus!r}")
             yield _unit(f"{prefix}{number}", bus, rating_mva, cost, 0.0, profile)

@@ -59,8 +59,10 @@ def unused_columns(tables: Iterable[list[Record]]) -> Iterator[str]:
     """A note for each kind of data that these rows hold and the case lacks."""
     for rows in filter(None, tables):
         header = rows[0].header
-        columns_of, numbers_of = defaultdict(list), defaultdict(set)
-        for column in (each for each in header.positions if each not in USED[header.kind] | CANNOT_MATTER):
+        columns_of: dict[str, list[str]] = defaultdict(list)
+        numbers_of: dict[str, set[int]] = defaultdict(set)
+        known = USED[header.kind] | CANNOT_MATTER
+        for column in (each for each in header.positions if each not in known):
             if numbers := {row.number for row in rows if _holds_data(row, column)}:
                 meaning = MEANING.get(column, "further columns")
                 columns_of[meaning].append(column)

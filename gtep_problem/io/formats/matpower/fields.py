@@ -1,6 +1,5 @@
 """From the fields of MATPOWER's struct to tables. A field is read, is declared to change nothing, or gets a note."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from gtep_problem.errors import InputError
 from gtep_problem.io.formats.matpower.matrices import Matrix
 from gtep_problem.io.formats.network_file import COLUMNS, Header, NetworkFile, Record
 from gtep_problem.io.limits import MAX_BUSES, MAX_MAGNITUDE, MAX_TABLE_ROWS, require_within
-from gtep_problem.io.messages import some
+from gtep_problem.io.messages import printable, some
 
 _DC_GRID = {f"dc{part}{suffix}": f"{part}dc{suffix}" for part in ("bus", "branch", "conv") for suffix in ("", "_ne")}
 # The kind of each field that is a table.
@@ -140,7 +139,8 @@ def _column_names(kind: str, given: list[str], width: int, first_row: str) -> li
 
 def _added_columns(table: str, n_rows: int, names: list[str], others: dict[str, Field]) -> dict[str, Matrix]:
     """As in PowerModels, a field such as `mpc.branch_currents` adds its named columns to `mpc.branch`."""
-    kind, added = KIND_OF[table], {}
+    kind = KIND_OF[table]
+    added: dict[str, Matrix] = {}
     for name, found in list(others.items()):
         if not name.startswith(f"{table}_") or name in _LINK_FIELDS or isinstance(found.value, str):
             continue
@@ -153,7 +153,7 @@ def _added_columns(table: str, n_rows: int, names: list[str], others: dict[str, 
 
 
 def _in_capitals(found: Field) -> list[str]:
-    return [re.sub(r"[^!-~]", "?", name[:80].upper()) for name in found.column_names]
+    return [printable(name[:80].upper()) for name in found.column_names]
 
 
 def _positions(names: list[str]) -> dict[str, int]:

@@ -54,11 +54,13 @@ REQUIRED = {table: required.split() for table, (required, _) in _USED.items()}
 USED = {table: [*" ".join(columns).split(), "in_service", "name"] for table, columns in _USED.items()}
 
 # All other columns hold numbers, except `points`.
-FLAGS = ("in_service", "controllable", "slack", "closed", "tap_at_star_point")
+FLAGS: tuple[str, ...] = ("in_service", "controllable", "slack", "closed", "tap_at_star_point")
 FLAGS += ("tap_dependency_table", "step_dependency_table")
 WORDS = ("name", "et", "power_type", "loss_side", "tap_side", "tap2_side", "tap_changer_type", "tap2_changer_type")
-ABOVE_ZERO = ("vn_kv", "vn_hv_kv", "vn_mv_kv", "vn_lv_kv", "sn_mva", "sn_hv_mva", "sn_mv_mva", "sn_lv_mva", "parallel")
-ABOVE_ZERO += ("df", "cos_phi", "efficiency_percent")
+ABOVE_ZERO = (
+    *("vn_kv", "vn_hv_kv", "vn_mv_kv", "vn_lv_kv", "sn_mva", "sn_hv_mva", "sn_mv_mva", "sn_lv_mva"),
+    *("parallel", "df", "cos_phi", "efficiency_percent"),
+)
 # The table whose rows a column names.
 REFERS_TO = dict.fromkeys(("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"), "bus")
 REFERS_TO |= dict.fromkeys(("bus_dc", "from_bus_dc", "to_bus_dc"), "bus_dc")

@@ -13,10 +13,12 @@ import pandas as pd
 
 from gtep_problem.errors import InputError
 from gtep_problem.io.limits import MAX_BUSES, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS, require_within
+from gtep_problem.io.messages import printable
 from gtep_problem.io.tables.text import read_text
 
 _SAVE_AGAIN = "load it in pandapower and save it again with to_json"
 _OLDEST_FORMAT = 2
+_MOST_ENTRIES = 10_000
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,10 @@ class Content:
 
 
 def read_content(path: Path) -> Content:
-    content = Content()
-    for key, value in _entries(_parse(read_text(path), path), path).items():
-        name = _shown(key)
+    content, entries = Content(), _entries(_parse(read_text(path), path), path)
+    require_within(_MOST_ENTRIES, len(entries), "tables and other entries", path)
+    for key, value in entries.items():
+        name = printable(key[:80])
         if name.startswith(("res_", "_")):  # results, and pandapower's working data
             continue
         if not (_is_a("DataFrame", value) and value.get("orient") == "split"):
@@ -98,13 +101,9 @@ def _table(text: Any, name: str, path: Path) -> pd.DataFrame:
     table = pd.DataFrame(
         [[Unread() if isinstance(cell, dict) else cell for cell in row] for row in rows],
         index=pd.Index([each if isinstance(each, float) else None for each in index], dtype=float),
-        columns=[_shown(str(column)) for column in columns],
+        columns=[printable(str(column)[:80]) for column in columns],
         dtype=object,
     )
     if table.columns.has_duplicates:
         raise InputError(f"{path}: net.{name} has the column {table.columns[table.columns.duplicated()][0]} twice")
     return table
-
-
-def _shown(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in name[:80])

@@ -38,7 +38,7 @@ class Net:
 
 
 def to_net(path: Path, content: Content) -> Net:
-    settings = {key: content.values.get(key) for key in ("sn_mva", "f_hz")}
+    settings: dict[str, Any] = {key: content.values.get(key) for key in ("sn_mva", "f_hz")}
     faults = [
         f"net.{key}: must be above 0, not {quoted(value)}"
         for key, value in settings.items()

@@ -7,8 +7,10 @@ from gtep_problem.io.formats.network_file import Header, NetworkFile, Record
 from gtep_problem.io.formats.pandapower.net import Net
 from gtep_problem.io.tables.text import as_label
 
-_ELEMENT_TABLES = ("line", "trafo", "trafo3w", "impedance", "switch", "xward", "dcline", "line_dc", "vsc")
-_ELEMENT_TABLES += ("ext_grid", "gen", "sgen", "asymmetric_sgen", "load", "storage")
+_ELEMENT_TABLES = (
+    *("line", "trafo", "trafo3w", "impedance", "switch", "xward", "dcline", "line_dc", "vsc"),
+    *("ext_grid", "gen", "sgen", "asymmetric_sgen", "load", "storage"),
+)
 # Leaves room for what the names of candidates and parts add.
 _LONGEST_NAME = 100
 
@@ -25,6 +27,9 @@ class Records:
         self._headers: dict[tuple[str, str], Header] = {}
         rows = net.rows_of(*_ELEMENT_TABLES)
         self._given = {(table, row.Index): usable_name(row.name) for table, row in rows}
+        # A converter's inner bus takes its name.
+        bus_names = {usable_name(bus.name) for bus in net.rows("bus")}
+        self._given |= {key: None for key, name in self._given.items() if key[0] == "vsc" and name in bus_names}
         self._uses = Counter([*self._given.values(), *(f"{table} {row.Index}" for table, row in rows)])
 
     def name(self, table: str, index: int) -> str:
