@@ -94,6 +94,10 @@ def against_highs(case):
         yield ratio >= TARGETS[kind]
 
 
+def steps_so_far(problems):
+    return sum(int(problem._workspace().tables.system["steps"][0]) for problem in problems)
+
+
 def growth(n_buses):
     """Over several grids of each size, since one may be harder than another."""
     sizes = [[GTEP(grid(size, seed)) for seed in range(N_GRIDS)] for size in (4 * n_buses, n_buses)]
@@ -103,10 +107,11 @@ def growth(n_buses):
             [(problem, x) for problem, own in zip(problems, each, strict=True) for x in own[kind][::3]]
             for problems, each in zip(sizes, vectors, strict=True)
         ]
+        before = list(map(steps_so_far, sizes))
         large_us, small_us, ratio = side_by_side(*((one_by_one(lambda call: call[0](call[1])), each) for each in calls))
-        print(
-            f"{f'{n_buses} to {4 * n_buses}':14}{kind:12}{small_us:>10,.1f}{large_us:>12,.1f}{ratio:>8.1f}", flush=True
-        )
+        large_steps, small_steps = np.subtract(list(map(steps_so_far, sizes)), before)
+        label = f"{n_buses} to {4 * n_buses}"
+        print(f"{label:14}{kind:12}{small_us:>10,.1f}{large_us:>12,.1f}{ratio:>8.1f}{large_steps / small_steps:>8.1f}")
         yield ratio <= MOST_GROWTH
 
 
@@ -124,7 +129,7 @@ if __name__ == "__main__":
     folders = sorted(each for folder in sys.argv[1:] for each in Path(folder).iterdir() if each.is_dir())
     print(f"{'System':14}{'Vectors':12}{'Ours, us':>10}{'HiGHS, us':>12}{'Ratio':>8}")
     are_met = [is_met for case in (*map(load_case, folders), grid(100)) for is_met in against_highs(case)]
-    print(f"\n{'Buses':14}{'Vectors':12}{'Small, us':>10}{'Large, us':>12}{'Ratio':>8}")
+    print(f"\n{'Buses':14}{'Vectors':12}{'Small, us':>10}{'Large, us':>12}{'Ratio':>8}{'Steps':>8}")
     are_met += [is_met for n_buses in (25, 50, 100) for is_met in growth(n_buses)]
     print(f"\n{'100 buses':14}{'Vectors':12}{'Plain, us':>10}{'N-1, us':>12}{'Ratio':>8}")
     outages(100)

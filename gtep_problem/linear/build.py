@@ -20,7 +20,7 @@ from gtep_problem.network import Indices, Network
 
 _LEAST_REACTANCE_PU = 1e-9
 # Shedding first costs this many times the dearest fuel. The solver proves that this was enough, or asks for more.
-_SHED_MARKUP = 1e4
+_SHED_MARKUP = 1e5
 # Each variable costs a little more than stated, in this proportion to a typical price, so that no two tie.
 _TIE_SHARE = 1e-9
 # 128 MB, of which a period touches only the rows that it needs.
@@ -81,12 +81,13 @@ def _scratch(n_nodes: int, n_columns: int, n_constraints: int) -> dict[str, Tabl
         **{name: np.zeros(width, dtype=np.uint32) for name in ("movable", "columns")},
         "sensitivities": np.zeros(n_nodes * WIDTH),
         "effects": np.zeros((width + n_rows) * WIDTH),
+        "multipliers": np.zeros(width + n_rows),
         "moving": np.zeros(n_rows, dtype=np.uint32),
         "moves": new_table(rows.MOVE, width + 1),
         "rows": new_table(rows.ROW, n_rows),
         "tableau": np.zeros(n_rows * width),
         "breakpoints": new_table(rows.BREAKPOINT, 2 * width + n_constraints),
-        "hessian": np.zeros(min(n_rows, _MOST_HESSIAN_ROWS) ** 2),
+        "hessian": np.zeros(min(n_rows + WIDTH, _MOST_HESSIAN_ROWS) ** 2),
     }
 
 

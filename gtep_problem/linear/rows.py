@@ -49,3 +49,8 @@ def set_scaled(target: Table, start: int, factor: float, source: Table, source_s
 def clear(values: Table) -> None:
     for at in range(len(values)):
         values[at] = 0.0
+
+
+@inlined
+def whole_lanes(count: int) -> int:
+    return -(-count // WIDTH) * WIDTH

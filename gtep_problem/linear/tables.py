@@ -114,6 +114,7 @@ class Tables(NamedTuple):
     imbalances: Table
     sensitivities: Table
     effects: Table
+    multipliers: Table
     area_prices: Table
     hessian: Table
     branches: Table

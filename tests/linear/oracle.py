@@ -1,4 +1,4 @@
-"""Linear flow written out for HiGHS from a case's rows, in MW, with a flow for each line. No code is shared."""
+"""Linear flow for HiGHS, from a case's rows, in MW and with a flow for each line. None of the evaluator is used."""
 
 import math
 from collections import defaultdict
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+
+from gtep_problem.io.cases.islands import connected_groups
 
 
 class NoAnswer(Exception):
@@ -106,9 +108,11 @@ class _Period:
         case, per_degree = self.case, math.radians(self.case.base_mva)
         angle = {bus.bus: self._column(-math.inf, math.inf) for bus in case.buses}
         replaced = {line.replaces for line in case.ac_lines if self.sizes.get(line.name)}
-        for line in case.ac_lines:
-            if line.name in replaced or not (count := self._count(line)):
-                continue
+        standing = [line for line in case.ac_lines if line.name not in replaced and self._count(line)]
+        for island in connected_groups(angle, [(line.from_bus, line.to_bus) for line in standing]):
+            self.highs.changeColBounds(angle[island[0]], 0, 0)
+        for line in standing:
+            count = self._count(line)
             limit = count * (_or(line.emergency_mva, _rating(line)) if self.outage else _rating(line))
             flow, across = self._column(-limit, limit), {angle[line.from_bus]: 1, angle[line.to_bus]: -1}
             self.into[line.from_bus][flow], self.into[line.to_bus][flow] = -1, 1

@@ -42,3 +42,23 @@ def test_highs_takes_over_from_a_full_tableau_with_the_same_results():
         assert cramped.plan(vectors[0]).indicators["atoc_usd"] == pytest.approx(
             own.plan(vectors[0]).indicators["atoc_usd"], rel=1e-6, abs=1e-3
         )
+
+
+@pytest.mark.parametrize("features", [(), ("quadratic",)])
+def test_a_price_of_shedding_that_is_too_low_is_found_out(features):
+    for seed in range(5):
+        problem = GTEP(random_case(seed, features), flow="linear")
+        problem._tables.system["shed_usd"] = 1.0
+        assert max(disagreement(problem, x) for x in random_plans(problem, 2, seed)) < 1e-6
+
+
+def test_a_search_that_is_cut_short_still_runs_each_converter_one_way():
+    case = load_case("ieee57-grown")
+    paid = tuple(unit.model_copy(update={"fuel_usd_per_mwh": -10}) for unit in case.units)
+    problem = GTEP(case.model_copy(update={"units": paid}), flow="linear")
+    workspace = problem._workspace()
+    system, values = workspace.tables.system, workspace.tables.variables["value"]
+    for _ in workspace.periods(np.full(problem.n_var, 0.5)):
+        converters = values[system["first_converter"][0] : system["first_balance"][0]].reshape(-1, 2)
+        assert converters.max() > 0.1 and converters.min(axis=1).max() < 1e-7
+    assert system["unproven"] > 0

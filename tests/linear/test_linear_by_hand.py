@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from gtep_problem import GTEP, InputError, Plan, check_plan, load_case
@@ -165,3 +166,13 @@ def test_a_published_optimum_is_feasible_and_can_spare_no_circuit(name, n_minus_
 
     assert evaluate().feasible and evaluate().fitness == pytest.approx(cost_usd, rel=1e-12)
     assert not any(evaluate(less).feasible for less in circuits)
+
+
+def test_the_workspace_has_the_prices_of_each_bus():
+    units = [unit(fuel_usd_per_mwh=10), unit("dear", "B", fuel_usd_per_mwh=30, rating_mva=60)]
+    workspace = GTEP(a_to_b(load=(1, 2), ac_lines=[line(rating_mva=50)], units=units), flow="linear")._workspace()
+    periods, tables = workspace.periods(np.zeros(0)), workspace.tables
+    next(periods)
+    assert tables.prices[workspace.bus_rows] == pytest.approx([1000, 3000])
+    next(periods)
+    assert tables.shed_prices[workspace.bus_rows] == pytest.approx([0, 1])

@@ -5,6 +5,8 @@ may end without one. The row then stays held, and Newton's method brings all hel
 """
 
 from gtep_problem.kernel.jit import inlined, kernel
+from gtep_problem.kernel.lanes import WIDTH, lane_sum, mul_add, splat
+from gtep_problem.linear.rows import add_scaled, clear, load, whole_lanes
 from gtep_problem.linear.solver.tableau import held_bound
 from gtep_problem.linear.tables import Tables
 
@@ -29,7 +31,7 @@ def choose(tables: Tables) -> None:
             worst, worst_excess = position, excess
     if held_error > TOLERANCE_PU:
         system.n_moving = n_held
-        if n_held * n_held <= len(tables.hessian):
+        if n_held * whole_lanes(n_held) <= len(tables.hessian):
             _newton(tables, n_held)
     elif worst_excess > TOLERANCE_PU:
         row, variable = rows[worst], tables.variables[rows[worst].variable]
@@ -42,44 +44,45 @@ def choose(tables: Tables) -> None:
 @kernel
 def _newton(tables: Tables, count: int) -> None:
     """Turn the rows' distances into Newton's direction, scaled to a largest entry of 1."""
-    hessian, rows, moving, largest = tables.hessian, tables.rows, tables.moving, 0.0
-    _fill_hessian(tables, count)
-    _eliminate(tables, count)
+    hessian, rows, moving, size, largest = tables.hessian, tables.rows, tables.moving, whole_lanes(count), 0.0
+    _fill_hessian(tables, count, size)
+    _eliminate(tables, count, size)
     for i in range(count - 1, -1, -1):
-        row = rows[moving[i]]
+        direction = rows[moving[i]].direction
         for j in range(i + 1, count):
-            row.direction -= hessian[i * count + j] * rows[moving[j]].direction
-        row.direction /= hessian[i * count + i]
-        largest = max(largest, abs(row.direction))
+            direction -= hessian[i * size + j] * rows[moving[j]].direction
+        rows[moving[i]].direction = direction / hessian[i * size + i]
+        largest = max(largest, abs(rows[moving[i]].direction))
     for i in range(count):
         rows[moving[i]].direction /= largest
 
 
 @inlined
-def _eliminate(tables: Tables, count: int) -> None:
-    hessian, rows, moving, largest = tables.hessian, tables.rows, tables.moving, 0.0
+def _fill_hessian(tables: Tables, count: int, size: int) -> None:
+    """The upper half of how the held rows answer to their reduced costs, through the units between their limits."""
+    system, entries, responses = tables.system[0], tables.tableau, tables.rates
+    clear(responses)
+    for column in range(system.n_curved):
+        unit = tables.variables[tables.columns[column]]
+        responses[column] = (unit.low < unit.value < unit.high) / unit.curvature
     for i in range(count):
-        largest = max(largest, hessian[i * count + i])
-    ridge = _RIDGE * largest if largest > 0.0 else 1.0
-    for i in range(count):
-        hessian[i * count + i] = max(hessian[i * count + i], 0.0) + ridge
-        for j in range(i + 1, count):
-            factor = hessian[i * count + j] / hessian[i * count + i]
-            rows[moving[j]].direction -= factor * rows[moving[i]].direction
-            for k in range(j, count):
-                hessian[j * count + k] -= factor * hessian[i * count + k]
+        for j in range(i, count):
+            one, other, total = tables.moving[i] * system.width, tables.moving[j] * system.width, splat(0.0)
+            for at in range(0, system.n_curved, WIDTH):
+                total = mul_add(load(entries, one + at) * load(responses, at), load(entries, other + at), total)
+            tables.hessian[i * size + j] = lane_sum(total)
 
 
 @inlined
-def _fill_hessian(tables: Tables, count: int) -> None:
-    """The upper half of how the held rows answer to their reduced costs, through the units between their limits."""
-    hessian, entries, width = tables.hessian, tables.tableau, tables.system[0].width
-    for entry in range(count * count):
-        hessian[entry] = 0.0
-    for column in range(tables.system[0].n_curved):
-        unit = tables.variables[tables.columns[column]]
-        if unit.low < unit.value < unit.high:
-            for i in range(count):
-                response = entries[tables.moving[i] * width + column] / unit.curvature
-                for j in range(i, count):
-                    hessian[i * count + j] += response * entries[tables.moving[j] * width + column]
+def _eliminate(tables: Tables, count: int, size: int) -> None:
+    """Whole lanes also change entries outside the upper half, which are never read."""
+    hessian, rows, moving, largest = tables.hessian, tables.rows, tables.moving, 0.0
+    for i in range(count):
+        largest = max(largest, hessian[i * size + i])
+    ridge = _RIDGE * largest if largest > 0.0 else 1.0
+    for i in range(count):
+        hessian[i * size + i] = max(hessian[i * size + i], 0.0) + ridge
+        for j in range(i + 1, count):
+            factor, first = hessian[i * size + j] / hessian[i * size + i], j - j % WIDTH
+            rows[moving[j]].direction -= factor * rows[moving[i]].direction
+            add_scaled(hessian, j * size + first, -factor, hessian, i * size + first, size - first)

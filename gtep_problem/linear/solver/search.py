@@ -13,7 +13,7 @@ from gtep_problem.linear.tables import HARD, INOPERABLE, OPTIMAL, Tables
 
 # The attempts, until one is proven: from the last period's tableau, from none, and with shedding dearer by this factor.
 _WARM, _COLD, _DEAR = range(3)
-_DEARER = 1e3
+_DEARER = 1e4
 
 
 @pasted

@@ -24,7 +24,8 @@ from gtep_problem.linear.rows import add_scaled, load, set_scaled, store
 from gtep_problem.linear.solver import heap, tableau
 from gtep_problem.linear.tables import Tables
 
-_LEAST_RATE = 1e-11
+# A smaller rate is rounding.
+_LEAST_RATE = 1e-12
 _FLAT_SLOPE_PU = 1e-10
 
 

@@ -12,7 +12,7 @@ from numba import uint64
 from gtep_problem.kernel.jit import inlined, kernel
 from gtep_problem.kernel.lanes import WIDTH, mul_add
 from gtep_problem.kernel.records import Row
-from gtep_problem.linear.rows import add_scaled, load, set_scaled, store
+from gtep_problem.linear.rows import add_scaled, load, set_scaled, store, whole_lanes
 from gtep_problem.linear.tables import Tables
 
 # An entry below this is what rounding leaves of a zero.
@@ -35,7 +35,7 @@ def start(tables: Tables, shed_usd: float, with_curves: bool) -> None:
             count += 1
     for position in range(system.first_balance, len(variables)):
         variables[position].is_tracked = False
-    system.n_columns, system.n_rows, system.width = count, 0, -(-count // WIDTH) * WIDTH
+    system.n_columns, system.n_rows, system.width = count, 0, whole_lanes(count)
     for column in range(count):
         tables.columns[column] = tables.movable[column]
         variable = variables[tables.movable[column]]
