@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pandapower as pp
 
 from tests.cases.networks import NETWORKS
@@ -13,7 +14,7 @@ def limits(low_mw, high_mw, mvar):
 
 def everything():
     """The cheap power is held back by the current in a line, in a transformer and in a DC line's limit."""
-    net = pp.create_empty_network(sn_mva=1, f_hz=60, add_stdtypes=False)
+    net = pp.create_empty_network(sn_mva=np.int64(1), f_hz=60, add_stdtypes=False)
     levels = {"grid": 220, "north": 110, "bar": 110, "south": 110, "town": 20, "works": 10, "far": 110, "dead": 110}
     at = {
         name: pp.create_bus(

@@ -1,7 +1,7 @@
 """Takes the plain data out of pandapower's JSON.
 
 pandapower's own reader imports the modules, builds the classes and opens the paths that a file names, so it never gets
-the file. Here only the network and its tables are unpacked. Any other object stays a mark that something was there.
+the file. Here only the network, its tables and its numbers are unpacked. Any other object stays a mere mark.
 """
 
 import json
@@ -39,11 +39,12 @@ def read_content(path: Path) -> Content:
     content, entries = Content(), _entries(_parse(read_text(path), path), path)
     require_within(_MOST_ENTRIES, len(entries), "tables and other entries", path)
     for key, value in entries.items():
-        name = printable(key[:80])
+        name = _shown(key)
         if name.startswith(("res_", "_")):  # results, and pandapower's working data
             continue
         if not (_is_a("DataFrame", value) and value.get("orient") == "split"):
-            content.values[name] = value
+            is_numpy = isinstance(value, dict) and value.get("_module") == "numpy"  # such as an int64
+            content.values[name] = value.get("_object") if is_numpy else value
         elif len(table := _table(value.get("_object"), name, path)):
             content.tables[name] = table
     version = str(content.values.get("format_version") or content.values.get("version")).partition(".")[0]
@@ -101,9 +102,14 @@ def _table(text: Any, name: str, path: Path) -> pd.DataFrame:
     table = pd.DataFrame(
         [[Unread() if isinstance(cell, dict) else cell for cell in row] for row in rows],
         index=pd.Index([each if isinstance(each, float) else None for each in index], dtype=float),
-        columns=[printable(str(column)[:80]) for column in columns],
+        columns=[_shown(str(column)) for column in columns],
         dtype=object,
     )
     if table.columns.has_duplicates:
         raise InputError(f"{path}: net.{name} has the column {table.columns[table.columns.duplicated()][0]} twice")
     return table
+
+
+def _shown(name: str) -> str:
+    """JSON can spell half of a surrogate pair, which no text file can hold."""
+    return printable(name[:80].encode(errors="replace").decode())

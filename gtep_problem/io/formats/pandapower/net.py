@@ -40,7 +40,7 @@ class Net:
 def to_net(path: Path, content: Content) -> Net:
     settings: dict[str, Any] = {key: content.values.get(key) for key in ("sn_mva", "f_hz")}
     faults = [
-        f"net.{key}: must be above 0, not {quoted(value)}"
+        f"net.{key}: must be a number above 0, not {quoted(value)}"
         for key, value in settings.items()
         if not (_is_number(value) and value > 0)
     ]
@@ -56,16 +56,20 @@ def to_net(path: Path, content: Content) -> Net:
     left_out = [name for name, table in content.tables.items() if name not in columns.USED and _any_in_service(table)]
     left_out += [name for name, value in content.values.items() if value and name not in columns.SETTINGS]
     left_out = [name for name in left_out if name not in columns.ENTRIES_THAT_CANNOT_MATTER]
-    unused_parts, notes = [f"net.{name}" for name in left_out], []
+    in_service = {name: table if name == "bus" else table[table.in_service] for name, table in tables.items()}
+    return Net(path, settings["sn_mva"], settings["f_hz"], in_service, left_out, [*_notes(given, in_service, left_out)])
+
+
+def _notes(given: dict[str, pd.DataFrame], in_service: dict[str, pd.DataFrame], left_out: list[str]) -> Iterator[str]:
+    parts = [f"net.{name}" for name in left_out]
     for name, table in given.items():
-        is_on = tables[name].in_service
-        if unused := [column for column in table if _is_left_out(name, column, table[is_on])]:
-            unused_parts.append(f"columns of net.{name} ({some(unused, 30)})")
-        if name != "bus" and not is_on.all():
-            notes.append(f"left out, as out of service: net.{name} row {some(table.index[~is_on].tolist())}")
-            tables[name] = tables[name][is_on]
-    notes += [f"left out: {some(unused_parts, 60)}"] if unused_parts else []
-    return Net(path, content.values["sn_mva"], content.values["f_hz"], tables, left_out, notes)
+        known, rows = {*columns.USED[name], *columns.CANNOT_MATTER}, table.loc[in_service[name].index]
+        if unused := [column for column in rows if column not in known and rows[column].dropna().any()]:
+            parts.append(f"columns of net.{name} ({some(unused, 30)})")
+        if switched_off := table.index.difference(rows.index).tolist():
+            yield f"left out, as out of service: net.{name} row {some(switched_off)}"
+    if parts:
+        yield f"left out: {some(parts, 60)}"
 
 
 def _is_number(cell: Any) -> bool:
@@ -157,7 +161,3 @@ def _unknown(name: str, cells: pd.Series, target: str, tables: dict[str, pd.Data
 
 def _any_in_service(table: pd.DataFrame) -> bool:
     return "in_service" not in table or any(cell is not False for cell in table["in_service"])
-
-
-def _is_left_out(name: str, column: str, table: pd.DataFrame) -> bool:
-    return column not in (*columns.USED[name], *columns.CANNOT_MATTER) and bool(table[column].dropna().any())
