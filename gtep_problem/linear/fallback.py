@@ -10,6 +10,7 @@ from gtep_problem.linear.tables import INOPERABLE, OPTIMAL, Tables
 from gtep_problem.network import Floats
 
 _TOLERANCE = 1e-9
+_TRIES = (("on", _TOLERANCE), ("off", _TOLERANCE), ("on", 1e-7), ("off", 1e-6))
 _MOST_ROUNDS = 200
 _STEPS_PER_VARIABLE = 200
 
@@ -41,7 +42,6 @@ class _Program:
         self._highs = highspy.Highs()
         for name, value in {
             "output_flag": False,
-            "primal_feasibility_tolerance": _TOLERANCE,
             "dual_feasibility_tolerance": _TOLERANCE,
             "mip_feasibility_tolerance": _TOLERANCE,
             "mip_rel_gap": _TOLERANCE,
@@ -62,11 +62,7 @@ class _Program:
         columns = np.concatenate([np.arange(len(costs)), self._squares])
         self._highs.changeColsCost(len(columns), columns, np.append(costs, np.full(len(self._squares), square_cost)))
         for _ in range(_MOST_ROUNDS):
-            self._highs.run()
-            if self._highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-                self._highs.clearSolver()
-                self._highs.run()
-            if self._highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            if not self._run():
                 return None
             solution = self._highs.getSolution()
             values = np.array(solution.col_value)
@@ -85,6 +81,17 @@ class _Program:
             if (values := self.minimise(self.variables["fuel_usd"], prices, 1.0)) is not None:
                 return values
         return least_shed
+
+    def _run(self) -> bool:
+        """Returns whether there is a solution. On a stiff network HiGHS can miss one, so it gets several tries."""
+        for presolve, tolerance in _TRIES:
+            self._highs.setOptionValue("presolve", presolve)
+            self._highs.setOptionValue("primal_feasibility_tolerance", tolerance)
+            self._highs.run()
+            if self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+                return True
+            self._highs.clearSolver()
+        return False
 
     def _forbid_burning(self, values: Floats) -> bool:
         converters = slice(self._first_converter, len(self.variables))
