@@ -12,6 +12,8 @@ from tests.reference.helpers import assert_pypower_agrees, dear_town, twin
 
 # The AC optima in $/h that PGLib-OPF v23.07 publishes, to their five digits.
 PGLIB_OPTIMA = {"case5_pjm": 17552, "case14_ieee": 2178.1, "case24_ieee_rts": 63352, "case118_ieee": 97214}
+# Its variants with small angle limits, which bind.
+PGLIB_OPTIMA |= {"case5_pjm__sad": 26109, "case24_ieee_rts__sad": 76918, "case118_ieee__sad": 105160}
 # In M$/year, from a separate implementation of the model.
 IEEE6_OPTIMA = [(40, "full", 5.0712), (60, "no-rpc", 8.3952), (80, "none", 12.0081), (80, "full", 11.9839)]
 

@@ -5,6 +5,7 @@ import math
 from gtep_problem.check import PlanCheck, check_plan
 from gtep_problem.network import Network
 from gtep_problem.reference.nonlinear.point import Point, flat_start, plan_of
+from gtep_problem.reference.verdict import rank
 
 
 class Incumbent:
@@ -25,7 +26,7 @@ class Incumbent:
             self.offer_checked(check_plan(plan_of(self._network, point), self._network.case))
 
     def offer_checked(self, check: PlanCheck) -> None:
-        if self._checked is None or _rank(check) < _rank(self._checked):
+        if self._checked is None or rank(check.plan) < rank(self._checked.plan):
             self._checked = check
 
     def result(self, was_cut_short: bool) -> PlanCheck:
@@ -33,7 +34,3 @@ class Incumbent:
             self.offer_checked(check_plan(plan_of(self._network, self.closest), self._network.case))
         assert self._checked is not None
         return self._checked
-
-
-def _rank(check: PlanCheck) -> tuple[bool, float]:
-    return not check.feasible, check.annual_cost_usd if check.feasible else check.violation
