@@ -1,8 +1,10 @@
 """Facts about the candidates. Each array has one entry an element, in the order of `Network.assets`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gtep_problem.decisions import candidate_flags, split_sizes
 from gtep_problem.kinds import BUDGETS, KINDS, PerKind
@@ -36,7 +38,7 @@ def budget_rows(network: Network) -> Indices:
     return np.repeat([BUDGETS.index(kind.budget) for kind in KINDS], [len(assets) for assets in network.assets])
 
 
-def by_budget(network: Network, values: Floats) -> Floats:
+def by_budget(network: Network, values: NDArray[Any]) -> Floats:
     return np.bincount(budget_rows(network), values, minlength=len(BUDGETS)).astype(np.float64)
 
 
@@ -49,6 +51,17 @@ def buildable(network: Network) -> Flags:
     """The candidates that neither the HVDC mode nor a budget of zero rules out."""
     is_unfunded = (network.annual_budget_usd[budget_rows(network)] == 0) & (costs_usd_per_pu_year(network) > 0)
     return candidate_flags(network) & (max_sizes_pu(network) > 0) & ~is_unfunded
+
+
+def typical_price_usd(network: Network) -> float:
+    """Roughly what one more p.u. of load in one period adds to ATC: the unit of money that scales the program well."""
+    units, hours = network.units, network.cost_hours[network.cost_hours > 0]
+    usd_per_pu_h = np.abs(units.fuel_usd_per_pu_h) + units.fuel_usd_per_pu2_h * np.abs(network.buses.peak_p_pu).mean()
+    prices = usd_per_pu_h * hours.mean() + units.cost_usd_per_pu_year / len(hours)
+    costs = costs_usd_per_pu_year(network)[buildable(network)]
+    # Where fuel is free or counts for few hours, a mismatch must still cost more than to build.
+    typical = [np.median(each[each > 0]) for each in (prices, costs / 10) if each.any()]
+    return float(max(typical, default=1.0))
 
 
 @dataclass(frozen=True)

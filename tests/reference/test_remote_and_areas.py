@@ -14,7 +14,7 @@ from gtep_problem.network import build_network
 from gtep_problem.options import Options
 from gtep_problem.reference import lower_bound, peak_load_capability, solve
 from gtep_problem.reference.deadline import Deadline
-from gtep_problem.reference.nonlinear.outline import outline_of
+from gtep_problem.reference.outline import outline_of
 from gtep_problem.reference.relaxation.program import Relaxation
 from gtep_problem.reference.verdict import Verdict
 from tests.problem.helpers import bus, candidate, line, unit

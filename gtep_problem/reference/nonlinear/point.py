@@ -11,6 +11,7 @@ from gtep_problem.network import Floats, Network
 from gtep_problem.plan import Plan
 from gtep_problem.reference.candidates import buildable, max_sizes_pu
 from gtep_problem.reference.nonlinear.period import MISMATCHES, has_scaled_resistance
+from gtep_problem.reference.outline import most_similar_periods
 from gtep_problem.reference.symbols import finite_scale
 
 # By the name of a block of `PeriodModel`: [element, period], with rows to spare.
@@ -75,6 +76,22 @@ def flat_start(network: Network) -> Point:
     angle = zeros.copy()
     angle[: len(buses)] = start_angles_rad(network)[:, None]
     return Point(np.zeros(n_elements), dict.fromkeys(_PLAN_TABLES, zeros) | {"voltage": zeros + 1, "angle": angle})
+
+
+def carried_over(point: Point, source: Network, target: Network) -> Point:
+    """A start for `target`: each of its periods runs as the most similar one of `source` does."""
+    if source is target:
+        return point
+    nearest = most_similar_periods(source, target)
+    return Point(point.size_pu, {name: table[:, nearest] for name, table in point.values.items()})
+
+
+def extended(point: Point, outline: Network) -> Point:
+    """A start from a point of the outline as it was before it held its last periods."""
+    if missing := outline.n_periods - point.values["voltage"].shape[1]:
+        values = {name: np.pad(table, ((0, 0), (0, missing)), "edge") for name, table in point.values.items()}
+        return Point(point.size_pu, values)
+    return point
 
 
 def point_of(network: Network, plan: Plan) -> Point:

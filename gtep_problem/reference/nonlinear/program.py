@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 
 from gtep_problem.network import Flags, Floats, Indices, Network
-from gtep_problem.reference.candidates import Scope, budget_rows, buildable, by_budget, costs_usd_per_pu_year
+from gtep_problem.reference.candidates import Scope, budget_rows, by_budget, costs_usd_per_pu_year
 from gtep_problem.reference.deadline import Deadline
 from gtep_problem.reference.nonlinear.ipopt import Options, RepeatedProgram, warm
 from gtep_problem.reference.nonlinear.period import PeriodModel
@@ -32,17 +32,6 @@ class Goal:
     usd: float
     reward: float = 0.0
     discount: float = 1.0  # `usd` is this many times the typical price
-
-
-def typical_price_usd(network: Network) -> float:
-    """Roughly what one more p.u. of load in one period adds to ATC: the unit of money that scales the program well."""
-    units, hours = network.units, network.cost_hours[network.cost_hours > 0]
-    usd_per_pu_h = np.abs(units.fuel_usd_per_pu_h) + units.fuel_usd_per_pu2_h * np.abs(network.buses.peak_p_pu).mean()
-    prices = usd_per_pu_h * hours.mean() + units.cost_usd_per_pu_year / len(hours)
-    costs = costs_usd_per_pu_year(network)[buildable(network)]
-    # Where fuel is free or counts for few hours, a mismatch must still cost more than to build.
-    typical = [np.median(each[each > 0]) for each in (prices, costs / 10) if each.any()]
-    return float(max(typical, default=1.0))
 
 
 class Workshop:
@@ -102,7 +91,7 @@ class Program:
         size_prices = np.zeros(len(chosen)) if start.size_prices is None else start.size_prices
         lower_g = np.concatenate([np.full(len(self._budgets), -np.inf), constraints.lower])
         # Copies that use a budget up exactly would leave IPOPT no interior.
-        is_free = by_budget(network, 1.0 * (chosen & (least_pu < most_pu))) > 0
+        is_free = by_budget(network, chosen & (least_pu < most_pu)) > 0
         budgets = network.annual_budget_usd[self._budgets] * (1 + 1e-9) / self.goal.usd
         upper_g = np.concatenate([np.where(is_free[self._budgets], budgets, np.inf), constraints.upper])
         limits = {

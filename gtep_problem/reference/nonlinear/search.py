@@ -8,13 +8,20 @@ import numpy as np
 
 from gtep_problem.money import usd
 from gtep_problem.network import Flags, Floats, Network
-from gtep_problem.reference.candidates import Scope, budget_rows, by_budget, costs_usd_per_pu_year, positions
+from gtep_problem.reference.candidates import (
+    Scope,
+    budget_rows,
+    by_budget,
+    costs_usd_per_pu_year,
+    positions,
+    typical_price_usd,
+)
 from gtep_problem.reference.deadline import Deadline
 from gtep_problem.reference.nonlinear.ipopt import ROUGH, warm
 from gtep_problem.reference.nonlinear.line_limits import LINE_LIMITS
 from gtep_problem.reference.nonlinear.point import Point
 from gtep_problem.reference.nonlinear.pricing import Offer, offers
-from gtep_problem.reference.nonlinear.program import Goal, Program, Workshop, typical_price_usd
+from gtep_problem.reference.nonlinear.program import Goal, Program, Workshop
 
 # At size 0 a candidate's output has no gradient, which makes a false minimum. So no size goes there: it has a floor,
 # a share of its rating that is lowered step by step, and a candidate that stays on the floor is taken out.

@@ -19,10 +19,10 @@ from gtep_problem.reference.deadline import OutOfTime, deadline_for
 from gtep_problem.reference.found import Found
 from gtep_problem.reference.nonlinear.binding import what_binds
 from gtep_problem.reference.nonlinear.incumbent import Incumbent
-from gtep_problem.reference.nonlinear.outline import outline_of
 from gtep_problem.reference.nonlinear.point import flat_start, plan_of, point_of
 from gtep_problem.reference.nonlinear.search import Search
 from gtep_problem.reference.nonlinear.starts import Starts
+from gtep_problem.reference.outline import outline_of
 
 if TYPE_CHECKING:
     from gtep_problem.reference.whole.solver import Whole

@@ -11,9 +11,9 @@ from gtep_problem.network import Flags, Floats, Network
 from gtep_problem.reference.ac_limits import has_twin
 from gtep_problem.reference.candidates import Scope, buildable, costs_usd_per_pu_year, positions
 from gtep_problem.reference.deadline import Deadline, OutOfTime
-from gtep_problem.reference.nonlinear.outline import Outline, carried_over
-from gtep_problem.reference.nonlinear.point import Point, flat_start
+from gtep_problem.reference.nonlinear.point import Point, carried_over, flat_start
 from gtep_problem.reference.nonlinear.search import Search, restrains
+from gtep_problem.reference.outline import Outline
 from gtep_problem.reference.relaxation.program import Relaxation
 
 # Shares of the cost. No start can gain more than the gap to the bound, and a cheap line is not worth avoiding.

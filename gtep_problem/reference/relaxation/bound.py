@@ -9,7 +9,7 @@ from gtep_problem.reference import require_extra
 from gtep_problem.reference.candidates import has_whole_candidates
 from gtep_problem.reference.deadline import Deadline, OutOfTime, deadline_for
 from gtep_problem.reference.found import Bound
-from gtep_problem.reference.nonlinear.outline import outline_of
+from gtep_problem.reference.outline import outline_of
 from gtep_problem.reference.relaxation.program import Relaxation
 from gtep_problem.reference.whole.coarse_branching import CoarseBranching
 

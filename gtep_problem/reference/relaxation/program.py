@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from gtep_problem.network import Floats, Network
+from gtep_problem.reference.candidates import typical_price_usd
 from gtep_problem.reference.deadline import Deadline
-from gtep_problem.reference.nonlinear.outline import network_outages
-from gtep_problem.reference.nonlinear.program import typical_price_usd
+from gtep_problem.reference.outline import network_outages
 from gtep_problem.reference.relaxation.conic import ConicProgram, ConicSolver, proven_by
 from gtep_problem.reference.relaxation.grid import IMPLIED_BOXES
 from gtep_problem.reference.relaxation.period import RelaxedPeriod

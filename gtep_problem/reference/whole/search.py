@@ -23,12 +23,12 @@ from gtep_problem.reference.candidates import (
 from gtep_problem.reference.deadline import Deadline
 from gtep_problem.reference.nonlinear.incumbent import Incumbent
 from gtep_problem.reference.nonlinear.ipopt import ROUGH
-from gtep_problem.reference.nonlinear.outline import Outline, carried_over
 from gtep_problem.reference.nonlinear.period import MISMATCHES
-from gtep_problem.reference.nonlinear.point import Point, flat_start
+from gtep_problem.reference.nonlinear.point import Point, carried_over, extended, flat_start
 from gtep_problem.reference.nonlinear.pricing import offers
 from gtep_problem.reference.nonlinear.program import Program
 from gtep_problem.reference.nonlinear.search import Search
+from gtep_problem.reference.outline import Outline
 
 # In copies: a rough solution this near to a whole number has it.
 _NEAR = 0.02
@@ -184,7 +184,7 @@ class WholeSearch:
 
     def _relaxed(self, least: Floats, most: Floats, start: Point) -> Point:
         """A rough solution with any number of copies between these."""
-        search, start = self._on_outline(least, most), self._outline.extended(start)
+        search, start = self._on_outline(least, most), extended(start, self._outline.network)
         if not fits_budgets(search.network, search.scope.least_pu):
             return flat_start(search.network)
         is_open = search.scope.most_pu > 0
@@ -211,7 +211,7 @@ class WholeSearch:
         if not fits_budgets(search.network, search.scope.least_pu):
             return flat_start(search.network)
         if key not in self._completed:
-            self._completed[key] = self._operate(search, self._outline.extended(start))
+            self._completed[key] = self._operate(search, extended(start, self._outline.network))
         point = self._completed[key]
         if key not in self._verified and (point.feasible_cost_usd < (np.inf if may_win else self._beat_usd)):
             self._verified.add(key)
@@ -224,7 +224,7 @@ class WholeSearch:
         if outline.is_full:
             self._incumbent.offer(found := point)
         else:
-            start = carried_over(outline.extended(point), outline.network, outline.full)
+            start = carried_over(extended(point, outline.network), outline.network, outline.full)
             found = self._operate(replace(self._full, scope=scope), start)
         after_usd = self._incumbent.cost_usd
         if not found.is_balanced:

@@ -8,10 +8,10 @@ import numpy as np
 from gtep_problem.network import Floats
 from gtep_problem.reference.deadline import Deadline, OutOfTime
 from gtep_problem.reference.nonlinear.incumbent import Incumbent
-from gtep_problem.reference.nonlinear.outline import outline_of
 from gtep_problem.reference.nonlinear.point import Point
 from gtep_problem.reference.nonlinear.search import Search
 from gtep_problem.reference.nonlinear.starts import Starts
+from gtep_problem.reference.outline import outline_of
 from gtep_problem.reference.relaxation.program import Relaxation
 from gtep_problem.reference.verdict import Verdict
 from gtep_problem.reference.whole.branch_and_cut import BranchAndCut

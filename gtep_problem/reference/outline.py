@@ -7,7 +7,6 @@ import numpy as np
 from scipy.cluster.vq import vq
 
 from gtep_problem.network import Floats, Indices, Network
-from gtep_problem.reference.nonlinear.point import Point
 
 # Buses x periods: of a case that is its own outline, and of the outline of a larger one.
 _SMALL, _OUTLINE = 2600, 900
@@ -48,13 +47,6 @@ class Outline:
             cost_hours=np.array([full.cost_hours[group].sum() for group in self.groups] + [0.0] * len(self.weightless)),
         )
 
-    def extended(self, point: Point) -> Point:
-        """A start from a point of this outline as it was before it held its last periods."""
-        if missing := self.network.n_periods - point.values["voltage"].shape[1]:
-            values = {name: np.pad(table, ((0, 0), (0, missing)), "edge") for name, table in point.values.items()}
-            return Point(point.size_pu, values)
-        return point
-
     def holding(self, periods: list[int]) -> "Outline":
         return self if self.is_full else replace(self, weightless=list(dict.fromkeys([*self.weightless, *periods])))
 
@@ -87,12 +79,9 @@ def network_outages(network: Network) -> Indices:
     return np.where(network.dc_lines.lost >= 0, -2 - network.dc_lines.lost, network.ac_lines.lost)
 
 
-def carried_over(point: Point, source: Network, target: Network) -> Point:
-    """A start for `target`: each of its periods runs as the most similar one of `source` does."""
-    if source is target:
-        return point
-    nearest = vq(_features_pu(target), _features_pu(source))[0]
-    return Point(point.size_pu, {name: table[:, nearest] for name, table in point.values.items()})
+def most_similar_periods(source: Network, target: Network) -> Indices:
+    """For each period of `target`, one of `source`."""
+    return vq(_features_pu(target), _features_pu(source))[0]
 
 
 def _features_pu(network: Network) -> Floats:
