@@ -174,7 +174,7 @@ def export_hour(
 
 
 def _split(buses: str | None) -> tuple[str, ...]:
-    return tuple((buses or "").replace(",", " ").split())
+    return tuple(filter(None, map(str.strip, (buses or "").split(","))))
 
 
 def _summary(case: "Case") -> str:

@@ -21,7 +21,10 @@ def list_contents(
     """List the suites, the built-in cases, the algorithms and the shipped study files."""
     for plugin in plugins or []:
         algorithms.load_plugin(plugin)
-    other_cases = ("DIR, FILE.m, FILE.mat, pglib:NAME", "A case folder, a MATPOWER file or a PGLib-OPF network")
+    other_cases = (
+        "DIR, FILE, pglib:NAME",
+        "A case folder or workbook, corridor tables, a MATPOWER or pandapower file, or a PGLib-OPF network",
+    )
     other_algorithms = [
         ("mealpy:CLASS, pymoo:CLASS", "Any single-objective optimizer of these libraries"),
         ("scipy:NAME", "differential_evolution, dual_annealing, basinhopping, direct or a method of minimize"),
