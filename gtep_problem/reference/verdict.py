@@ -65,7 +65,7 @@ class Verdict:
         elif self.cost_usd is None:
             lines.append("That is a local result; gtep bound may prove that no plan is feasible.")
         elif gap is None:
-            lines.append("Best found, not proven optimal, and no bound was reached; gtep bound gives one.")
+            lines.append("Best found, not proven optimal, and no bound was reached; gtep bound may give one.")
         else:
             lines.append(f"Best found, not proven optimal: the gap to the lower bound, {self._bound}, is {gap:.2%}.")
             if gap > _FAR_GAP and not self.caveat:

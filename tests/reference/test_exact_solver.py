@@ -118,6 +118,12 @@ def test_plcc_is_where_the_first_line_fills(planned_mw):
     assert (loaded.feasible, loaded.peak_load_mw) == (True, pytest.approx(90, rel=2e-5))
 
 
+def test_a_program_past_the_limit_is_refused_before_it_is_built(monkeypatch):
+    monkeypatch.setattr("gtep_problem.reference.linear.search._MOST_COLUMNS", 1000)
+    with pytest.raises(InputError, match="variables are more than the limit"):
+        solve(town(50, [line()], load=[1.0] * 200, units=[unit(fuel_usd_per_mwh=10)]))
+
+
 def test_ctrl_c_ends_a_search():
     interrupted = []
 
@@ -128,7 +134,6 @@ def test_ctrl_c_ends_a_search():
 
     with pytest.raises(KeyboardInterrupt):
         solve(load_case("ieee24-linear"), progress=interrupt_from_highs)
-    interrupted[0].join()
 
 
 def test_small_costs_keep_their_digits_and_no_extra_is_imported(tmp_path):

@@ -27,31 +27,27 @@ def closed_range_rad(network: Network, period: int, most_share: Floats, is_sure:
     low_rad = np.maximum(lines.shift_rad - reach_rad, lines.angle_min_rad)
     high_rad = np.minimum(lines.shift_rad + reach_rad, lines.angle_max_rad)
 
-    is_open, susceptance_pu = most_share > 0, most_share * lines.susceptance_pu
-    most_pu = np.zeros(len(lines))
-    most_pu[is_open] = (np.abs(np.array([low_rad, high_rad]) - lines.shift_rad).max(axis=0))[is_open]
-    most_pu *= np.abs(susceptance_pu)
+    susceptance_pu, is_possible = most_share * lines.susceptance_pu, most_share > 0
+    off_shift_rad = np.maximum(np.abs(low_rad - lines.shift_rad), np.abs(high_rad - lines.shift_rad))
+    most_pu = np.where(is_possible, off_shift_rad, 0.0) * np.abs(susceptance_pu)
     shifted_pu, is_negative = np.abs(susceptance_pu * lines.shift_rad), susceptance_pu < 0
     driving_pu = _most_taken_pu(network, period) + shifted_pu.sum()
     if len(unlimited := np.flatnonzero(is_sure & is_negative & np.isinf(most_pu))):
         gain = _gains_rad_per_pu(network, susceptance_pu * is_sure, unlimited)
         most_rad = gain * (driving_pu + most_pu[~is_sure].sum())
-        low_rad[unlimited], high_rad[unlimited] = (
-            low_rad[unlimited].clip(-most_rad),
-            high_rad[unlimited].clip(None, most_rad),
-        )
+        low_rad[unlimited] = low_rad[unlimited].clip(-most_rad)
+        high_rad[unlimited] = high_rad[unlimited].clip(None, most_rad)
         most_pu[unlimited] = most_rad * np.abs(susceptance_pu[unlimited]) + shifted_pu[unlimited]
     # Power runs from higher angles to lower, so no line with a positive reactance carries more than all of it.
-    least_pu = np.abs(lines.susceptance_pu) * np.where(is_open & ~lines.is_candidate, most_share, lines.step_share)
+    least_pu = np.abs(lines.susceptance_pu) * np.where(is_possible & ~lines.is_candidate, most_share, lines.step_share)
     most_rad = np.where(is_negative, np.inf, (driving_pu + most_pu[is_negative].sum()) / least_pu)
     return np.maximum(low_rad, -most_rad), np.minimum(high_rad, most_rad)
 
 
 def _most_taken_pu(network: Network, period: int) -> float:
     loads_pu = network.load_p_pu[:, period] + network.buses.shunt_pu.real + FEASIBILITY_TOLERANCE_PU
-    return float(
-        loads_pu.clip(0).sum() - network.units.p_min_pu.clip(None, 0).sum() + network.substations.max_size_pu.sum()
-    )
+    pumped_pu, converted_pu = -network.units.p_min_pu.clip(None, 0), network.substations.max_size_pu
+    return float(loads_pu.clip(0).sum() + pumped_pu.sum() + converted_pu.sum())
 
 
 def _gains_rad_per_pu(network: Network, susceptance_pu: Floats, asked: Indices) -> Floats:

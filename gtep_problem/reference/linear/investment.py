@@ -18,13 +18,15 @@ class Investment:
     def __init__(self, network: Network, program: Program) -> None:
         self._network, self._program = network, program
         self._rating_pu = np.concatenate([assets.rating_pu for assets in network.assets])
-        is_open = buildable(network)
-        self._is_continuous = is_open & ~whole_flags(network)
-        self._n_copies = np.concatenate([assets.copies for assets in network.assets]) * is_open
-        cost_usd = costs_usd_per_pu_year(network) * np.where(is_open, self._rating_pu, 0.0)
+        is_allowed = buildable(network)
+        self._is_continuous = is_allowed & ~whole_flags(network)
+        self._n_copies = np.concatenate([assets.copies for assets in network.assets]) * is_allowed
+        cost_usd = costs_usd_per_pu_year(network) * np.where(is_allowed, self._rating_pu, 0.0)
 
         self._share = np.where(candidate_flags(network), ZERO, ONE)
-        self._share[is_open] = program.add_columns(is_open.sum(), 0, 1, (cost_usd * self._is_continuous)[is_open])
+        self._share[is_allowed] = program.add_columns(
+            is_allowed.sum(), 0, 1, (cost_usd * self._is_continuous)[is_allowed]
+        )
         self.share = split_sizes(network, self._share)
         self.dearest_continuous_usd_per_pu = costs_usd_per_pu_year(network)[self._is_continuous].max(initial=0.0)
         self._add_copies(cost_usd)

@@ -11,6 +11,8 @@ from gtep_problem.reference.linear.program import ONE, Program, Term
 _FIRST_TANGENTS = 5
 # HiGHS cannot tell less than this from nothing.
 _NOISE = 1e-7
+# On a tangent's row, so that HiGHS's tolerance cannot let a solution stand that the tangent was to cut off.
+_WEIGHT = 100.0
 
 
 class Period:
@@ -93,7 +95,7 @@ class Period:
         """Each touches where a unit gives `full_output_pu` times its share."""
         at_pu, output = full_output_pu[is_wanted], self._output[self._curved][is_wanted]
         terms = Term(1, self._square[is_wanted]), Term(-2 * at_pu, output), Term(at_pu**2, self._sharing[is_wanted])
-        self._program.add_rows(len(at_pu), *terms, low=0)
+        self._program.add_rows(len(at_pu), *(each._replace(factor=_WEIGHT * each.factor) for each in terms), low=0)
 
     def refine(self, values: Floats, true_output_pu: Floats) -> bool:
         """Cut off this solution where it is not a true one, and say whether it was so anywhere.

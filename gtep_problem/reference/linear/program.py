@@ -1,5 +1,6 @@
 """A mixed-integer linear program that grows block by block, and its solution by HiGHS."""
 
+import atexit
 import math
 from collections.abc import Callable
 from threading import Event, Thread
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array
 
 from gtep_problem.network import Floats, Indices
@@ -21,13 +22,13 @@ GAP = 1e-6
 _Status = highspy.HighsModelStatus
 _WITH_BOUND = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": GAP / 2, "mip_abs_gap": 0.0}
-_PATIENCE_SECONDS = 2.0
+_PATIENCE_SECONDS = 1.0
 
 
 class Term(NamedTuple):
     """factor x column, in each of a block's rows, or added up in the `rows` that it names."""
 
-    factor: ArrayLike
+    factor: float | NDArray[Any]
     columns: ArrayLike
     rows: ArrayLike | None = None
 
@@ -42,7 +43,7 @@ class Program:
         self._columns: list[Floats] = []  # [(low, high, cost, is whole), column]
         self._sides: list[Floats] = []  # [(low, high), row]
         self._entries: list[Floats] = []  # [(factor, row, column), entry]
-        self._n_columns = self._n_rows = 0
+        self.n_columns = self._n_rows = 0
         self.constant_usd = 0.0
         self.add_columns(2, [0, 1], [0, 1])
 
@@ -50,8 +51,8 @@ class Program:
         self, count: int, low: ArrayLike, high: ArrayLike, cost_usd: ArrayLike = 0.0, is_whole: bool = False
     ) -> Indices:
         self._columns.append(_stacked(count, low, high, cost_usd, is_whole))
-        self._n_columns += count
-        return np.arange(self._n_columns - count, self._n_columns)
+        self.n_columns += count
+        return np.arange(self.n_columns - count, self.n_columns)
 
     def add_rows(self, count: int, *terms: Term, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> None:
         for factor, columns, rows in terms:
@@ -110,13 +111,13 @@ class Program:
 
     def _loaded(self, low: Floats, high: Floats, cost: Floats, is_whole: Floats, constant: float) -> highspy.Highs:
         factors, *places = np.hstack(self._entries)
-        matrix = coo_array((factors, np.array(places, dtype=np.int32)), shape=(self._n_rows, self._n_columns)).tocsc()
+        matrix = coo_array((factors, np.array(places, dtype=np.int32)), shape=(self._n_rows, self.n_columns)).tocsc()
         matrix.eliminate_zeros()
         highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
         highs.passModel(
-            *(self._n_columns, self._n_rows, matrix.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize),
+            *(self.n_columns, self._n_rows, matrix.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize),
             *(constant, cost, low, high, *np.hstack(self._sides)),
             *(matrix.indptr, matrix.indices, matrix.data, is_whole.astype(np.int32)),
         )
@@ -129,13 +130,13 @@ def _stacked(count: int, *values: ArrayLike) -> Floats:
 
 def _unit_usd(cost_usd: Floats) -> float:
     """HiGHS's tolerances are absolute, so a typical cost should be near 100. A power of ten keeps round costs round."""
-    paid_usd = np.abs(cost_usd[cost_usd != 0])
+    paid_usd = np.unique(np.abs(cost_usd[cost_usd != 0]))
     return 10.0 ** round(math.log10(np.median(paid_usd)) - 2) if len(paid_usd) else 1.0
 
 
 def _run(highs: highspy.Highs, goes_on: Callable[[Floats], bool]) -> None:
     """In a thread of its own, because Python sees Ctrl-C only while the main one is not in HiGHS."""
-    is_unwanted = Event()
+    is_unwanted, is_done = Event(), Event()
 
     def stop_if_unwanted(event: Any) -> None:
         if is_unwanted.is_set():
@@ -145,14 +146,21 @@ def _run(highs: highspy.Highs, goes_on: Callable[[Floats], bool]) -> None:
         if not (is_unwanted.is_set() or goes_on(np.array(event.data_out.mip_solution))):
             is_unwanted.set()
 
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            is_done.set()
+
     highs.cbMipImprovingSolution.subscribe(show)
     highs.cbMipInterrupt.subscribe(stop_if_unwanted)
     highs.cbSimplexInterrupt.subscribe(stop_if_unwanted)
-    thread = Thread(target=highs.run, daemon=True)
-    thread.start()
     try:
-        while thread.is_alive():
-            thread.join(0.1)
+        Thread(target=work, daemon=True).start()
+        while not is_done.wait(0.1):
+            pass
     finally:
         is_unwanted.set()
-        thread.join(_PATIENCE_SECONDS)
+        if not is_done.wait(_PATIENCE_SECONDS):
+            # It stops after its current LP. A call into Python while that shuts down would abort the process.
+            atexit.register(highs.clearCallbacks)

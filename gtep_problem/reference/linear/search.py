@@ -7,6 +7,7 @@ import numpy as np
 
 from gtep_problem.check import PlanCheck, check_plan
 from gtep_problem.decisions import asset_names, candidate_flags, to_decisions
+from gtep_problem.io.limits import require_within
 from gtep_problem.money import usd
 from gtep_problem.network import Floats, Network
 from gtep_problem.plan import Plan
@@ -19,6 +20,8 @@ from gtep_problem.reference.linear.program import GAP, Program
 from gtep_problem.reference.verdict import rank
 
 _PERIODS_A_ROUND = 3
+# HiGHS takes about 2 kB for each.
+_MOST_COLUMNS = 3_000_000
 
 
 class ExactSearch:
@@ -56,7 +59,11 @@ class ExactSearch:
     def run(self, deadline: Deadline) -> None:
         """Raises `OutOfTime`."""
         self.offer(self._checked(full_scope(self._network).most_pu))
-        self._add_periods(_first_periods(self._network), deadline)
+        first, n_before = _first_periods(self._network), self._program.n_columns
+        self._add_periods(first[:1], deadline)
+        n_columns = n_before + len(first) * (self._program.n_columns - n_before)
+        require_within(_MOST_COLUMNS, n_columns, "variables", f"milp on case {self._network.case.name}")
+        self._add_periods(first[1:], deadline)
         while not self.is_finished:
             values, least_usd = self._program.solve(deadline, below_usd=self.cost_usd, goes_on=self._is_sound)
             self._bound_usd = max(self._bound_usd, min(least_usd, self._excluded_usd))
@@ -95,10 +102,10 @@ class ExactSearch:
 
     def _lacking(self, check: PlanCheck) -> list[int]:
         """The periods outside the program in which this plan fails, worst first."""
-        labels = np.array(self._network.case.period_labels)
-        worst_first = dict.fromkeys(limit.period for limit in check.broken)
-        failed = (period for label in worst_first for period in np.flatnonzero(labels == label).tolist())
-        return [period for period in failed if period not in self._periods]
+        labels = self._network.case.period_labels
+        place = {label: place for place, label in enumerate(dict.fromkeys(limit.period for limit in check.broken))}
+        lacking = (period for period, label in enumerate(labels) if label in place and period not in self._periods)
+        return sorted(lacking, key=lambda period: place[labels[period]])
 
     def _judged(self, values: Floats) -> PlanCheck:
         self.offer(check := self._checked(self._built.sizes_pu(values)))
