@@ -44,7 +44,7 @@ def ieee24_linear() -> Case:
 
 def ieee24_compensated() -> Case:
     case = load_case("ieee24")
-    limits = {"p_max_mw": 0.0, "q_min_mvar": -1000.0, "q_max_mvar": 1000.0}
+    limits: dict[str, Any] = {"p_max_mw": 0.0, "q_min_mvar": -1000.0, "q_max_mvar": 1000.0}
     sources = (Unit(name=f"Q{bus}", status="existing", bus=bus, fuel_usd_per_mwh=0, **limits) for bus in ("3", "9"))
     units = (*_with(case.units, "q_max_mvar", G16=240, G18=600), *sources)
     return case.model_copy(update={"name": "ieee24-compensated", "units": units})

@@ -70,8 +70,9 @@ def open_reach_rad(network: Network, width_rad: Floats, is_sure: Flags, asked: I
     `width_rad` is the most across each line while it is in service.
     """
     lines, area = network.ac_lines, network.areas(is_sure)
-    sure = _graph(lines.from_bus[is_sure], lines.to_bus[is_sure], width_rad[is_sure], len(area), np.minimum)
-    ends, reach_rad = np.array([lines.from_bus[asked], lines.to_bus[asked]]), np.zeros(len(asked))
+    all_ends = np.array([lines.from_bus, lines.to_bus])
+    sure = _graph(all_ends[:, is_sure], width_rad[is_sure], len(area), np.minimum)
+    ends, reach_rad = all_ends[:, asked], np.zeros(len(asked))
     is_inside = area[ends[0]] == area[ends[1]]
     for sources, distances in _distances(sure, np.unique(ends[0, is_inside]), deadline):
         here = is_inside & np.isin(ends[0], sources)
@@ -83,7 +84,7 @@ def open_reach_rad(network: Network, width_rad: Floats, is_sure: Flags, asked: I
         furthest_rad = np.concatenate([each[:, gates] for _, each in _distances(sure, gates, deadline)])
         across_rad = np.zeros(area.max() + 1)
         np.maximum.at(across_rad, area[gates], np.where(is_beside, furthest_rad, 0.0).max(axis=1))
-        reach_rad[pocket] = across_rad.sum() + _longest_forest_rad(*ends[:, pocket], width_rad[asked[pocket]], area)
+        reach_rad[pocket] = across_rad.sum() + _longest_forest_rad(ends[:, pocket], width_rad[asked[pocket]], area)
     return reach_rad
 
 
@@ -91,21 +92,21 @@ def _pockets(area: Indices, ends: Indices, is_between: Flags) -> Iterator[Indice
     """Group the lines between areas, so that two groups meet in the largest area alone."""
     main, sides = np.bincount(area).argmax(), area[ends]
     is_outside = is_between & (sides != main).all(axis=0)
-    links = _graph(*sides[:, is_outside], np.ones(is_outside.sum()), area.max() + 1, np.minimum)
+    links = _graph(sides[:, is_outside], np.ones(is_outside.sum()), area.max() + 1, np.minimum)
     group = connected_components(links, directed=False)[1][np.where(sides[0] == main, sides[1], sides[0])]
     for each in np.unique(group[is_between]):
         yield np.flatnonzero(is_between & (group == each))
 
 
-def _longest_forest_rad(starts: Indices, ends: Indices, width_rad: Floats, area: Indices) -> float:
+def _longest_forest_rad(ends: Indices, width_rad: Floats, area: Indices) -> float:
     """No path that enters each area once is longer."""
-    widest = _graph(area[starts], area[ends], width_rad, area.max() + 1, np.maximum)
+    widest = _graph(area[ends], width_rad, area.max() + 1, np.maximum)
     return np.inf if np.isinf(width_rad).any() else -float(minimum_spanning_tree(-widest).sum())
 
 
-def _graph(starts: Indices, ends: Indices, lengths: Floats, n_nodes: int, merge: np.ufunc) -> csr_array:
-    """With parallel edges merged."""
-    pairs, first, pair = np.unique(np.sort([starts, ends], axis=0), axis=1, return_index=True, return_inverse=True)
+def _graph(ends: Indices, lengths: Floats, n_nodes: int, merge: np.ufunc) -> csr_array:
+    """`ends` is [(from, to), edge]. Parallel edges are merged."""
+    pairs, first, pair = np.unique(np.sort(ends, axis=0), axis=1, return_index=True, return_inverse=True)
     merged = lengths[first]
     merge.at(merged, pair, lengths)
     return coo_array((merged + _LEAST_RAD, pairs.astype(np.int32)), shape=(n_nodes, n_nodes)).tocsr()

@@ -63,7 +63,7 @@ class Investment:
         """Whole copies may use the check's tolerance. Continuous sizes would always use it up, and so may not."""
         budgets_usd, rows = self._network.annual_budget_usd, budget_rows(self._network)
         scale_usd = np.where(np.isfinite(budgets_usd), np.maximum(budgets_usd, 1.0), 1.0)
-        forgiven = FORGIVEN_PU * (by_budget(self._network, self._is_continuous * 1.0) == 0)
+        forgiven = FORGIVEN_PU * (by_budget(self._network, self._is_continuous.astype(np.float64)) == 0)
         spent = Term(cost_usd / scale_usd[rows], self._share, rows)
         self._program.add_rows(len(budgets_usd), spent, high=budgets_usd / scale_usd + forgiven)
 

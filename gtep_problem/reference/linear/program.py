@@ -116,11 +116,14 @@ class Program:
         highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
-        highs.passModel(
-            *(self.n_columns, self._n_rows, matrix.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize),
-            *(constant, cost, low, high, *np.hstack(self._sides)),
-            *(matrix.indptr, matrix.indices, matrix.data, is_whole.astype(np.int32)),
-        )
+        lp = highspy.HighsLp()
+        lp.num_row_, lp.num_col_ = matrix.shape
+        lp.offset_, lp.col_cost_, lp.col_lower_, lp.col_upper_ = constant, cost, low, high
+        lp.row_lower_, lp.row_upper_ = np.hstack(self._sides)
+        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+        highs.passModel(lp)
+        whole = np.flatnonzero(is_whole).astype(np.int32)
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
         return highs
 
 
