@@ -32,9 +32,12 @@ def by_algorithm(name: str, title: str, columns: Columns, note: str) -> Table:
 
 def cost_cells(comparison: Comparison, column: str, share: float, unit: CostUnit) -> pd.Series:
     """A ranked statistic, or the word for why it is no cost."""
-    return comparison.summary.apply(
-        lambda row: row[column] / unit.usd if pd.notna(row[column]) else without_cost(share, row), axis=1
-    )
+    summary = comparison.summary
+    cells = {
+        label: cost_usd / unit.usd if pd.notna(cost_usd) else without_cost(share, summary.loc[label])
+        for label, cost_usd in summary[column].items()
+    }
+    return pd.Series(cells)
 
 
 def feasible_cells(comparison: Comparison) -> pd.Series:
@@ -156,7 +159,8 @@ def tests_table(comparison: Comparison, analysis: Analysis) -> Table:
 
 def pairs_table(comparison: Comparison) -> Table:
     pairs, labels = comparison.pairs, comparison.algorithms
-    cells = pairs["a12"].map("{:.2f}".format) + pairs["outcome"].map({"tie": "", "win": "*", "loss": "*"})
+    results = zip(pairs.index, pairs["a12"], pairs["outcome"], strict=True)
+    cells = {pair: f"{a12:.2f}" + "*" * (outcome != "tie") for pair, a12, outcome in results}
     # Built from lists, because an algorithm may be labelled like the first heading.
     rows = [[row, *(cells.get((row, column)) for column in labels)] for row in labels]
     return Table(

@@ -93,7 +93,7 @@ def tile(panels: Sequence[Image.Image]) -> Image.Image:
 def image_bytes(image: Image.Image, file_format: Literal["PNG", "WEBP"]) -> bytes:
     """In full colour: a palette would be a third of the size, but shifts the algorithms' colours."""
     buffer = io.BytesIO()
-    image.save(buffer, file_format, lossless=True)
+    image.save(buffer, file_format, lossless=True, compress_level=3)
     return buffer.getvalue()
 
 

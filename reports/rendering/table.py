@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -34,16 +35,16 @@ class Table:
     def headings(self) -> list[str]:
         return [str(heading) for heading in self.frame.columns]
 
-    @property
+    @cached_property
     def rows(self) -> list[list[str]]:
         formats = [self.formats.get(heading, "g") for heading in self.headings]
-        return [list(map(_cell_text, row, formats)) for row in self.frame.itertuples(index=False, name=None)]
+        return [list(map(_cell_text, row, formats)) for row in _cells(self.frame)]
 
-    @property
+    @cached_property
     def right_aligned(self) -> list[bool]:
         return [
-            str(heading) in self.formats or any(isinstance(cell, Real) and pd.notna(cell) for cell in column)
-            for heading, column in self.frame.items()
+            heading in self.formats or any(isinstance(cell, Real) and pd.notna(cell) for cell in column)
+            for heading, *column in zip(self.headings, *_cells(self.frame), strict=True)
         ]
 
     @property
@@ -90,10 +91,14 @@ def csv_text(frame: pd.DataFrame) -> str:
     def as_text(cell: Any) -> Any:
         return for_csv(cell.replace("\r\n", "\n").replace("\r", "\n")) if isinstance(cell, str) else cell
 
-    # Cell by cell as objects: pandas would turn whole numbers into floats in a column with gaps.
-    rows = [[as_text(cell) for cell in row] for row in frame.itertuples(index=False, name=None)]
+    rows = [[as_text(cell) for cell in row] for row in _cells(frame)]
     safe = pd.DataFrame(rows, columns=[as_text(heading) for heading in frame.columns], dtype=object)
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _cells(frame: pd.DataFrame) -> list[list[Any]]:
+    """Row by row. As objects, or pandas would turn whole numbers into floats."""
+    return frame.to_numpy(dtype=object).tolist()
 
 
 def _latex_cell(text: str, is_wrapped: bool) -> str:

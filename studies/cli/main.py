@@ -1,5 +1,6 @@
 """The `gtep` command: registers the subcommands, and turns bad input into a message and exit status 2."""
 
+import atexit
 import gc
 import os
 import sys
@@ -27,7 +28,7 @@ from gtep_bench.studies.cli.solve import solve
 from gtep_problem.errors import InputError
 from gtep_problem.io.messages import InputWarning
 
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 2_000_000
 
 app = typer.Typer(
     help="Compare metaheuristics on generation and transmission expansion planning with HVDC.",
@@ -69,8 +70,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command that `arguments`, or else the command line, names. Always ends with SystemExit."""
-    # Python's default has the collector walk all libraries, runs and figures over and over: a tenth of a report's time.
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    if arguments is None and sys.argv[1:2] in (["compare"], ["report"]):
+        _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         # A label may hold letters that a Windows console or a pipe cannot encode.
         if hasattr(stream, "reconfigure"):
@@ -84,6 +85,15 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         echo(f"Error: {_file_fault(error)}", err=True)
         sys.exit(2)
+
+
+def _collect_garbage_seldom() -> None:
+    """By default Python walks all libraries, runs and figures over and over, and again at the exit.
+
+    That is a fifth of a report's time. Algorithms run in other processes, so no file of theirs waits to be closed.
+    """
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _file_fault(error: OSError) -> str:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.collections import PolyCollection
 
 from gtep_bench.reports.comparison.figures.box_plot import box_figure
 from gtep_bench.reports.comparison.figures.convergence import convergence_figure, quartile_curves
@@ -48,7 +49,10 @@ def test_twelve_algorithms_are_named_in_order_without_overlap_and_inside_the_fig
     comparison = compared(outcomes, best_known_usd=1e6, lower_bound_usd=0.98e6, encoding_best_usd=1.0005e6)
     figure = convergence_figure(comparison, looks_for(TWELVE)).figure
     rasterise(figure, 100)
-    texts = sorted((text for text in figure.axes[0].texts if text.get_text()), key=lambda text: text.get_position()[1])
+    axes = figure.axes[0]
+    texts = sorted(
+        (text for text in axes.texts if text.get_transform() is axes.transAxes), key=lambda text: text.get_position()[1]
+    )
     names = [text.get_text() for text in texts]
     assert names[:4] == ["lower bound -2.00%", "best known plan", "encoding's best 0.050%", "RPO  0.100%"]
     assert [name.split()[0] for name in names[3:]] == TWELVE
@@ -62,7 +66,7 @@ def test_a_box_spans_the_quartiles_of_all_runs():
         {"A": [1.01, 1.02, 1.03, 1.04, failed()], "B": [1.05, 1.06, *[infeasible(1)] * 3]}, best_known_usd=1e6
     )
     axes = box_figure(comparison, looks_for(["A", "B"])).axes
-    first, second = (box.get_extents() for box in axes.collections[0].get_paths())
+    first, second = (box.get_extents() for box in axes.findobj(PolyCollection)[0].get_paths())
     assert (first.x0, first.x1, second.x0) == pytest.approx((2, 4, 6))
     assert second.x1 > axes.get_xlim()[1]
 

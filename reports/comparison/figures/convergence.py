@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from gtep_bench.reports.comparison.figures.axis import draw_axis
 from gtep_bench.reports.comparison.figures.gap_axis import GapScale, landmarks, reference_of
 from gtep_bench.reports.comparison.figures.looks import Look
 from gtep_bench.reports.comparison.figures.parts import (
@@ -76,9 +77,9 @@ def convergence_figure(comparison: Comparison, looks: Mapping[str, Look]) -> Pan
         row = comparison.summary.loc[algorithm]
         text = f"{short(algorithm)}  {row['feasible_runs']}/{row['runs']} feasible"
         ends.append(EndLabel(text, None, scale.highest, looks[algorithm]))
-    axes.set(xlim=(0, budget), xlabel="Evaluations")
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.set_xlim(0, budget)
+    ticks = MaxNLocator(6, integer=True, steps=[1, 2, 2.5, 5, 10]).tick_values(0, budget)
+    draw_axis(axes, "x", "Evaluations", {tick: f"{tick:,.0f}" for tick in ticks if tick <= budget and tick % 1 == 0})
     label_ends(axes, ends)
     return panel
 

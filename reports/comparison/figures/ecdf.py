@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.markers import TICKDOWN
-from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
+from gtep_bench.reports.comparison.figures.axis import draw_axis
 from gtep_bench.reports.comparison.figures.gap_axis import reference_of
 from gtep_bench.reports.comparison.figures.looks import Look
 from gtep_bench.reports.comparison.figures.parts import (
@@ -18,7 +17,7 @@ from gtep_bench.reports.comparison.figures.parts import (
     say_nothing_to_draw,
     short,
 )
-from gtep_bench.reports.rendering.style import INK, figure_style
+from gtep_bench.reports.rendering.style import figure_style
 from gtep_bench.reports.statistics.analysis import Comparison
 from gtep_bench.reports.statistics.curves import TARGET_GAPS_PCT
 from gtep_bench.reports.statistics.overall import longest_run, targets_reached
@@ -73,20 +72,9 @@ def _draw(axes: Axes, comparisons: Sequence[Comparison], algorithms: Sequence[st
         )  # fmt: skip
         ends.append(EndLabel(f"{short(algorithm)}  {shares[-1]:.0%}", max(start, end), shares[-1], look))
     axes.set(xscale="log", xlim=(start, budget), ylim=(-0.01, 1.01))
-    axes.set(xlabel="Evaluations", ylabel="Share of targets reached, over all runs")
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    _draw_minor_ticks(axes, start, budget)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.grid(True, axis="y")
+    decades = [tick for power in range(_DECADES_SHOWN + 1) if (tick := start * 10**power) <= budget]
+    minor = [step * decade for decade in decades for step in range(2, 10) if step * decade <= budget]
+    draw_axis(axes, "x", "Evaluations", {tick: f"{tick:,}" for tick in decades}, minor=minor)
+    fifths = {percent / 100: f"{percent}%" for percent in range(0, 101, 20)}
+    draw_axis(axes, "y", "Share of targets reached, over all runs", fifths, has_grid=True)
     label_ends(axes, ends)
-
-
-def _draw_minor_ticks(axes: Axes, start: int, end: int) -> None:
-    """As the markers of one line: matplotlib's own are five artists each, and cost more than the curves."""
-    axes.minorticks_off()
-    ticks = np.outer(start * 10 ** np.arange(_DECADES_SHOWN + 1), range(2, 10)).ravel()
-    ticks = ticks[ticks <= end]
-    axes.plot(
-        ticks, 0 * ticks, linestyle="", marker=TICKDOWN, markersize=2, markeredgewidth=0.6, color=INK,
-        transform=axes.get_xaxis_transform(), clip_on=False,
-    )  # fmt: skip

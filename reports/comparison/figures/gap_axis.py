@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
+from gtep_bench.reports.comparison.figures.axis import draw_axis
 from gtep_bench.reports.rendering.style import INK, MUTED
 from gtep_bench.reports.rendering.wording import percent
 from gtep_bench.reports.statistics.analysis import Comparison
@@ -88,14 +89,12 @@ class GapScale:
     def apply(self, axes: Axes, direction: Literal["x", "y"], reference: Reference) -> None:
         decades = range(round(math.log10(self.linear_to)), math.ceil(math.log10(self.highest)) + 1)
         steps = (1, 2, 5) if len(decades) <= 4 else (1, 3)
-        ticks = [0.0, *(tick for decade in decades for step in steps if (tick := step * 10.0**decade) <= self.highest)]
-        labels = [f"{tick:g}%" for tick in ticks]
+        above = (tick for decade in decades for step in steps if (tick := step * 10.0**decade) <= self.highest)
+        ticks = {tick: f"{tick:g}%" for tick in (0.0, *above)}
         if self.forward(self.lowest) < -0.9 * _SHARE_BELOW_ZERO:
-            ticks, labels = [self.lowest, *ticks], [f"{self.lowest:.2g}%", *labels]
+            ticks[self.lowest] = f"{self.lowest:.2g}%"
         start = float(self.inverse(self.forward(self.lowest) - 0.025))
         (axes.set_xscale if direction == "x" else axes.set_yscale)("function", functions=(self.forward, self.inverse))
-        axis = axes.xaxis if direction == "x" else axes.yaxis
-        axis.set_ticks(ticks, labels)
-        axis.grid(True)
-        axis.set_label_text(f"Cost above the {reference.name} (log scale from {self.linear_to:g}%)")
         (axes.set_xlim if direction == "x" else axes.set_ylim)(start, self.highest)
+        title = f"Cost above the {reference.name} (log scale from {self.linear_to:g}%)"
+        draw_axis(axes, direction, title, ticks, has_grid=True)
