@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from gtep_bench.studies.cli.instance_options import SEARCH_KEYS, Flags, takes_instance_flags
+from gtep_bench.studies.cli.output import echo
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.money import usd
 from gtep_problem.options import Options
@@ -36,19 +37,19 @@ def bound(
     loaded = instance.load_case()
     options = Options.of(instance.options, loaded)
     is_exact = options.flow == "linear"
-    typer.echo(f"Solving the {'mixed-integer program' if is_exact else 'convex relaxation'} of {instance.label}.")
+    echo(f"Solving the {'mixed-integer program' if is_exact else 'convex relaxation'} of {instance.label}.")
     bound_usd, timed_out = prove_bound(loaded, options, time_limit)
     if bound_usd == math.inf:
         cause = "whatever is built, a limit breaks" if is_exact else "even the relaxation has no solution"
-        typer.echo(f"No plan is feasible: {cause}.")
-        typer.echo(f"gtep solve --algorithm {SOLVERS[options.flow].name} tells what binds.")
+        echo(f"No plan is feasible: {cause}.")
+        echo(f"gtep solve --algorithm {SOLVERS[options.flow].name} tells what binds.")
         raise typer.Exit(1)
     if bound_usd == -math.inf:
-        typer.echo("The time limit ended the search before it had a bound." if timed_out else "No bound was reached.")
+        echo("The time limit ended the search before it had a bound." if timed_out else "No bound was reached.")
         return
-    typer.echo(f"No feasible plan costs less than {usd(bound_usd, round_down=True)} $/year.")
+    echo(f"No feasible plan costs less than {usd(bound_usd, round_down=True)} $/year.")
     if timed_out:
-        typer.echo("The time limit ended the search. The bound holds, and a longer --time-limit may raise it.")
+        echo("The time limit ended the search. The bound holds, and a longer --time-limit may raise it.")
     if known := best_known(loaded, **instance.options):
         gap = 1 - bound_usd / known.annual_cost_usd
-        typer.echo(f"That is {gap:z.2%} below the best known plan, at {usd(known.annual_cost_usd)} $/year.")
+        echo(f"That is {gap:z.2%} below the best known plan, at {usd(known.annual_cost_usd)} $/year.")

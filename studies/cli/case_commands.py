@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gtep_bench.studies.cli.output import echo
 from gtep_problem.cases import BUILT_IN_CASES
 from gtep_problem.errors import InputError
 from gtep_problem.io.converting.recipe import Recipe
@@ -111,8 +112,8 @@ def _write(source: Source, out: Path, force: bool, recipe: Recipe, fixed_generat
     case, sources = convert(source, recipe, fixed_generation)
     save_case(case, out, sources=sources, overwrite=force)
     for note in (*case.notes, *case.cautions):
-        typer.echo(f"Note: {note}")
-    typer.echo(f"Wrote {out}.\n{_summary(case)}")
+        echo(f"Note: {note}")
+    echo(f"Wrote {out}.\n{_summary(case)}")
 
 
 def validate(source: CaseArgument, n_minus_1: NMinus1Option = False) -> None:
@@ -125,11 +126,11 @@ def validate(source: CaseArgument, n_minus_1: NMinus1Option = False) -> None:
     case = read_source(found)
     # An import has printed its notes, and N-1 will.
     for note in case.notes if found.kind == "case" else ():
-        typer.echo(f"Note: {note}")
+        echo(f"Note: {note}")
     case = with_n_minus_1(case) if n_minus_1 else case
     # Loading a network file only warns of this, since its candidates are ours and not the user's.
     refuse_faults(source, [fault.cause for fault in find_shortfall(case)])
-    typer.echo(f"No faults.\n{_summary(case)}")
+    echo(f"No faults.\n{_summary(case)}")
 
 
 def export_hour(
@@ -167,10 +168,10 @@ def export_hour(
         raise InputError(f"{plan_file}: the plan's power flow does not converge, so it has no voltages to export")
     write_atomically(out, format_matpower(case, check.plan, period, out.stem))
     for note in check.notes:
-        typer.echo(f"Note: {note}")
+        echo(f"Note: {note}")
     if not check.feasible:
-        typer.echo("Note: the plan is not feasible; gtep check lists the limits that it breaks.")
-    typer.echo(f"Wrote hour {case.period_labels[period]} to {out}.")
+        echo("Note: the plan is not feasible; gtep check lists the limits that it breaks.")
+    echo(f"Wrote hour {case.period_labels[period]} to {out}.")
 
 
 def _split(buses: str | None) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gtep_bench.studies.cli.instance_options import CASE_HELP, SEARCH_KEYS, Flags, takes_instance_flags
+from gtep_bench.studies.cli.output import echo
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.errors import InputError
 from gtep_problem.options import Options, labels
@@ -49,7 +50,7 @@ def check(
     except InputError as error:
         raise InputError(f"{plan_file}: {error}{_hint(plan, loaded, n_minus_1)}") from None
     heading = ", ".join([f"{loaded.name} at {plan.peak_load_mw:,.10g} MW", *labels(options.hashed())])
-    typer.echo("\n".join([heading, *lines]))
+    echo("\n".join([heading, *lines]))
     if not is_feasible:
         raise typer.Exit(1)
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from gtep_bench.studies.cli.instance_options import Flags, takes_instance_flags
+from gtep_bench.studies.cli.output import echo
 from gtep_bench.studies.definition.instance import Instance
 
 
@@ -36,9 +37,9 @@ def conformance(
     instance = Instance.from_flags(**flags)
     problem = instance.problem()
     problem.compile()
-    typer.echo(f"{algorithm.name} ({algorithm.implementation}) on {instance.label}")
+    echo(f"{algorithm.name} ({algorithm.implementation}) on {instance.label}")
     for note in algorithm.notes:
-        typer.echo(f"Note: {note}.", err=True)
+        echo(f"Note: {note}.", err=True)
     checks = check_conformance(
         algorithm.name,
         algorithm.parameters,
@@ -50,7 +51,7 @@ def conformance(
         shuffled=instance.placement == "shuffled",
     )
     for check in checks:
-        typer.echo(f"  {'pass' if check.passed else 'FAIL'}  {check.name:<9} {check.detail}")
+        echo(f"  {'pass' if check.passed else 'FAIL'}  {check.name:<9} {check.detail}")
     if not all(check.passed for check in checks):
         raise typer.Exit(1)
 

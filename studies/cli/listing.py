@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from gtep_bench import algorithms
+from gtep_bench.studies.cli.output import echo
 from gtep_bench.studies.definition.suite import SUITES
 from gtep_problem.cases import BUILT_IN_CASES
 
@@ -36,10 +37,10 @@ def list_contents(
     _section("Algorithms (--algorithms)", [*algorithms.list_algorithms(), *other_algorithms])
     solvers = [("ipopt", "For AC flow. Needs the reference extra"), ("milp", "For linear flow. Exact, by HiGHS")]
     _section("Reference solvers (--algorithm of gtep solve and gtep planning)", solvers)
-    typer.echo("Study files (gtep compare FILE)")
+    echo("Study files (gtep compare FILE)")
     for path in sorted(PROTOCOLS_FOLDER.glob("*.toml")):
-        typer.echo(f"  {path}")
+        echo(f"  {path}")
 
 
 def _section(title: str, rows: Iterable[tuple[str, str]]) -> None:
-    typer.echo("\n".join([title, *(f"  {name:<8}  {description}" for name, description in rows), ""]))
+    echo("\n".join([title, *(f"  {name:<8}  {description}" for name, description in rows), ""]))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gtep_bench.studies.cli.instance_options import Flags, takes_instance_flags
+from gtep_bench.studies.cli.output import echo
 from gtep_bench.studies.cli.solve import (
     AlgorithmOption,
     EvaluationsOption,
@@ -123,9 +124,9 @@ def planning(
     for each in results.cases:
         findings = [hvdc_finding(each, results.is_stochastic), *sweep_findings(each, results.is_stochastic)]
         findings += map(length_finding, each.length_sweeps)
-        typer.echo("\n" + "\n  ".join(findings))
-    typer.echo("".join(f"\nNote: {caveat}" for caveat in caveats(results)))
-    typer.echo(f"Wrote {study.folder.path / 'report.html'}")
+        echo("\n" + "\n  ".join(findings))
+    echo("".join(f"\nNote: {caveat}" for caveat in caveats(results)))
+    echo(f"Wrote {study.folder.path / 'report.html'}")
 
 
 def _solve(study: "PlanningStudy", jobs: int | None, scheduler: str | None) -> None:
@@ -135,9 +136,9 @@ def _solve(study: "PlanningStudy", jobs: int | None, scheduler: str | None) -> N
 
     with open_pool(jobs, scheduler) as pool:
         require_writable_folder(study.folder.path)
-        with StudyFolder(study.folder.path).lock_for_runs(typer.echo):
-            typer.echo(f"Planning with {study.method.label}. The same command resumes after an interruption.")
-            solve_missing(study, pool, typer.echo)
+        with StudyFolder(study.folder.path).lock_for_runs(echo):
+            echo(f"Planning with {study.method.label}. The same command resumes after an interruption.")
+            solve_missing(study, pool, echo)
 
 
 def _runs(asked: int | None, method: "Method") -> int:

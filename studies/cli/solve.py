@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gtep_bench.studies.cli.instance_options import SEARCH_KEYS, Flags, takes_instance_flags
+from gtep_bench.studies.cli.output import echo
 from gtep_bench.studies.definition.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, DEFAULT_SEED
 from gtep_bench.studies.definition.instance import Instance
 from gtep_problem.errors import InputError
@@ -79,14 +80,14 @@ def solve(
     options = Options.of(instance.options, loaded)
     method = method.for_case(loaded, options)
     require_writable_folder(plan_file.parent)
-    typer.echo(f"Solving {instance.label} with {method.label}.")
-    solved = method.solve(loaded, options, lambda text: typer.echo(text, err=True))
+    echo(f"Solving {instance.label} with {method.label}.")
+    solved = method.solve(loaded, options, lambda text: echo(text, err=True))
     # Another command may have written there in the meantime, and neither plan should be lost.
     names = itertools.chain([plan_file], (plan_file.with_stem(f"plan-{number}") for number in itertools.count(2)))
     plan_file = next(name for name in names if force or not name.exists())
     solved.plan.save(plan_file)
-    typer.echo(_outcome(solved, loaded))
-    typer.echo(f"Wrote {plan_file}, found by {solved.plan.source['algorithm']} in {solved.seconds:,.1f} CPU seconds.")
+    echo(_outcome(solved, loaded))
+    echo(f"Wrote {plan_file}, found by {solved.plan.source['algorithm']} in {solved.seconds:,.1f} CPU seconds.")
     if solved.failure or not solved.plan.feasible:
         raise typer.Exit(1)
 

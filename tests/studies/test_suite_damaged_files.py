@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gtep_bench import InputError, load_study, report_study
+from gtep_bench import InputError, load_case, load_study, report_study, save_case
 from gtep_bench.reports.rendering.escape import printable
 from gtep_bench.studies.storage.archive import archive_path
 from gtep_bench.studies.storage.packed_runs import PackedRun
@@ -120,6 +120,13 @@ def test_no_control_character_of_a_file_reaches_the_terminal(gtep, tmp_path, no_
     second = gtep(*IMPORT, Edited().save(tmp_path / "ada.json.gz"))
     assert (first[0], second[0]) == (0, 2) and "]0;runs" in first[1] and r"\x1b]0;runs" in second[1]
     assert not CONTROL.search(first[1] + second[1])
+
+
+def test_no_control_character_of_a_case_or_a_study_file_reaches_the_terminal(gtep, tmp_path):
+    save_case(load_case("garver6").model_copy(update={"notes": ("\x1b[31mred",)}), tmp_path / "case")
+    (tmp_path / "study.toml").write_text('"\\u001b[31mred" = 1\n')
+    for _, printed in (gtep("validate", "case"), gtep("compare", "study.toml")):
+        assert r"\x1b[31mred" in printed and not CONTROL.search(printed)
 
 
 @given(st.text())
