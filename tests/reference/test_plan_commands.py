@@ -8,6 +8,7 @@ from gtep_bench.algorithms import run
 from gtep_problem import GTEP, load_case, load_plan, save_case
 from gtep_problem.best_known import best_known
 from tests.cases.helpers import SCENARIOS
+from tests.problem.helpers import unit
 from tests.reference.helpers import WHOLE_CIRCUITS, dear_town, twin
 
 QUICK = ["--evaluations", 300, "--population", 10]
@@ -149,6 +150,14 @@ def test_bound_gives_a_cost_or_a_proof_of_infeasibility(gtep, town):
     status, printed = gtep("bound", *town, "--peak-mw", 90)
     assert status == 1
     assert "No plan is feasible" in printed
+
+
+def test_a_small_cost_keeps_its_digits_and_its_bound_stays_below(gtep):
+    old, new = twin(None)
+    lines = [old, new | {"copies": 1, "cost_usd_per_copy_year": 0.4}]
+    save_case(dear_town(30, ac_lines=lines, units=[unit()]), "small")
+    assert "Feasible, at 0.4 $/year" in gtep("solve", "--case", "small", "--algorithm", "ipopt", "--out", "out")[1]
+    assert "less than 0.399" in gtep("bound", "--case", "small")[1]
 
 
 def test_whole_circuits_under_n_minus_1_are_solved_bounded_and_checked(gtep):
