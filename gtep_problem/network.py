@@ -82,6 +82,11 @@ class AcLines(Lines):
         return np.isfinite(self.angle_min_rad) | np.isfinite(self.angle_max_rad)
 
     @property
+    def allowed_angle_rad(self) -> Floats:
+        """From the line's own shift to the nearer limit."""
+        return np.minimum(self.angle_max_rad - self.shift_rad, self.shift_rad - self.angle_min_rad)
+
+    @property
     def is_replaceable(self) -> Flags:
         return np.isin(np.arange(len(self)), self.replaces)
 

@@ -9,13 +9,20 @@ from gtep_problem.options import ENCODINGS, choose
 # Voltage limits closer than this leave a droop no room.
 _PINNED_WITHIN_PU = 2e-3
 _MOST_BUSES_FOR_COMPACT = 150
+# Files often give all lines 30 degrees, which seldom binds. A merit order alone rarely keeps tighter limits.
+_TIGHT_ANGLE_RAD = np.radians(25)
 
 
 def default_encoding(network: Network) -> str:
-    """Under AC flow `compact`, wherever it can express the case."""
+    """Under AC flow `compact`, wherever it can express the case, but for curtailment and tight angle limits."""
     if network.options.flow == "linear":
         return "sizes"
-    return "adaptive" if beyond_compact(network) or network.units.is_curtailable.any() else "compact"
+    is_steered = network.units.is_curtailable.any() or has_tight_angles(network)
+    return "adaptive" if is_steered or beyond_compact(network) else "compact"
+
+
+def has_tight_angles(network: Network) -> bool:
+    return bool((network.ac_lines.allowed_angle_rad < _TIGHT_ANGLE_RAD).any())
 
 
 def choose_encoding(network: Network, encoding: str | None) -> str:
@@ -64,6 +71,7 @@ def compact_notes(network: Network) -> tuple[str, ...]:
         "holds no bus at a fixed voltage": pinned.any(),
         "builds no DC line to a bus that has no AC line": (is_remote & is_open).any(),
         "lets DC flows follow the load but not the weather": has_much_weather and is_open.any(),
+        "does not steer flows by tight angle limits": has_tight_angles(network),
         "curtails nothing": units.is_curtailable.any(),
         "often diverges on a network of this size": len(network.buses) > _MOST_BUSES_FOR_COMPACT,
     }

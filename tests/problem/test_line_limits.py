@@ -98,6 +98,7 @@ def cheap_and_dear(lines, **changes):
     return two_buses(buses=[bus("A"), bus("B", 100)], ac_lines=lines, units=units, **changes)
 
 
+@pytest.mark.filterwarnings("ignore:the compact encoding serves")
 @pytest.mark.parametrize("encoding", ["compact", "adaptive"])
 @pytest.mark.parametrize(
     ("limit", "most_mw"),
@@ -114,6 +115,11 @@ def test_a_search_finds_the_dispatch_that_a_limit_allows(encoding, limit, most_m
     least_usd = 365 * (10 * most_mw + 50 * (100 - most_mw))
     assert outcome.feasible
     assert least_usd * (1 - 1e-3) < outcome.annual_cost_usd < least_usd * 1.01
+
+
+@pytest.mark.parametrize(("most_deg", "encoding"), [(15, "adaptive"), (30, "compact")])
+def test_tight_angle_limits_get_the_encoding_that_steers_by_them(most_deg, encoding):
+    assert GTEP(cheap_and_dear([line(angle_max_deg=most_deg)])).encoding == encoding
 
 
 def test_the_dispatch_uses_the_emergency_rating_in_an_outage_alone():

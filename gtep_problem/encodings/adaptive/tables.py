@@ -52,8 +52,7 @@ def _corridors(network: Network, tables: Tables) -> Table:
     least_rating_pu = np.minimum(lines.rating_pu, lines.emergency_pu)
     scale_pu = np.where(np.isfinite(least_rating_pu), least_rating_pu, 1.0)
     rated_rad = np.maximum(lines.rating_pu, lines.emergency_pu) * np.abs(impedance_pu)
-    allowed_rad = np.minimum(lines.angle_max_rad - lines.shift_rad, lines.shift_rad - lines.angle_min_rad)
-    watches_angle = allowed_rad < _ANGLE_MARGIN * rated_rad
+    watches_angle = lines.allowed_angle_rad < _ANGLE_MARGIN * rated_rad
     return new_table(
         rows.CORRIDOR,
         len(lines),
