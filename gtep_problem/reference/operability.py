@@ -42,7 +42,7 @@ def operate_under_ac(plan: Plan, case: Case, options: Options) -> Operability:
     search.descend(replace(flat_start(network), size_pu=size_pu), "given sizes")
     check, closest = incumbent.result(was_cut_short=False), incumbent.closest
     if check.feasible:
-        return Operability(check, notes, [])
+        return Operability(check, notes + check.notes, [])
     breaks = what_binds_by_period(network, closest) or [str(each) for each in check.broken]
     lines = ["At the closest operation found:", *(f"  {each}" for each in breaks)]
     return Operability(check, notes, lines, _proof(network, closest))
