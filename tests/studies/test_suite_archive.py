@@ -45,6 +45,8 @@ def test_each_best_vector_gives_its_result_and_none_beats_the_best_known_plan(su
             assert best.annual_cost_usd > suite[name].best_known.annual_cost_usd * (1 - 1e-5)
     winner = min(stored.series, key=lambda series: min(run.standing for run in series.runs))
     plan = problem.plan(winner.best.x)
+    # The page shows the stored indicators, so none that it warns of may be missing.
+    assert plan.indicators.keys() == winner.best.indicators.keys()
     rerun = rerun_in_pypower(plan, problem.case)
     assert rerun.worst_excess_pu < 1.01e-5 and rerun.annual_cost_usd == pytest.approx(plan.annual_cost_usd)
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.markers import TICKDOWN, TICKLEFT
 from matplotlib.ticker import NullLocator
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from gtep_bench.reports.rendering.style import FAINT, INK
 
@@ -42,7 +42,7 @@ def draw_axis(
         if values:
             places = zip(*(point(value, 0) for value in values), strict=True)
             axes.plot(*places, ms=size, mew=width, transform=transform, scalex=False, scaley=False, **marks)
-    beside = offset_copy(transform, axes.get_figure(), *point(0, -_TO_LABEL), units="points")
+    beside = transform + ScaledTranslation(*point(0, -_TO_LABEL / 72), axes.figure.dpi_scale_trans)
     aligned: dict[str, Any] = {"ha": "center", "va": "top"} if is_x else {"ha": "right", "va": "center_baseline"}
     for value, label in ticks.items():
         axes.text(*point(value, 0), label, transform=beside, **aligned)
