@@ -1,8 +1,8 @@
-"""This checkout beside the first release, in one run: evaluations, and the time to a first result.
+"""This checkout beside the last release, in one run: evaluations, and the time to a first result.
 
     python benchmarks/against_release.py [--start-up]
 
-Needs the git history. Times are CPU times. Exits 1 if a target is missed.
+Needs the git history. Times are CPU times. Exits 1 if a fitness differs, or if this checkout is slower.
 """
 
 import argparse
@@ -17,17 +17,23 @@ from pathlib import Path
 from statistics import median
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "9c77d0f"
+RELEASE = "16c10d3"
 ROUNDS = 41
-# Each with the speed that it should have.
-INSTANCES = (("ieee6 at 60 MW", "'ieee6', peak_mw=60", 1.0), ("ieee118 at 120%", "'ieee118', load_level=1.2", 1.25))
+# Repeats of one comparison differ by about this much.
+NOISE = 0.03
+INSTANCES = {
+    "ieee6 at 60 MW": "'ieee6', peak_mw=60",
+    "ieee118 at 120%": "'ieee118', load_level=1.2",
+    "garver6 with N-1": "'garver6', n_minus_1=True",
+    "rts24-whole": "'rts24-whole'",
+}
 
 # Each line that it reads starts one short turn.
 EVALUATOR = """
 import sys, time, numpy as np
 from gtep_problem import GTEP, load_case
 problem = GTEP(load_case({case}))
-vectors = np.random.default_rng(0).random((200_000 // problem.n_var, problem.n_var))
+vectors = np.random.default_rng(0).random((50_000 // problem.n_var, problem.n_var))
 print(problem.evaluate(vectors).fitness.sum().hex(), flush=True)
 for _ in sys.stdin:
     started = time.process_time()
@@ -55,7 +61,7 @@ def turn(process):
     return float(process.stdout.readline())
 
 
-def compare_evaluations(release, name, case, target):
+def compare_evaluations(release, name, case):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with (
         subprocess.Popen(**python_in(release, EVALUATOR.format(case=case)), **pipes) as old,
@@ -67,8 +73,7 @@ def compare_evaluations(release, name, case, target):
     speed = median(old_s / new_s for old_s, new_s in turns)
     fitness = "the same fitnesses" if is_same else "OTHER FITNESSES"
     print(f"{name}: {old_us:.1f} us then, {new_us:.1f} us now: {speed:.2f} times as fast, with {fitness}")
-    print(f"  The target of {target:g} is {'met' if speed >= target else 'MISSED'}.")
-    return is_same and speed >= target
+    return is_same and speed >= 1 - NOISE
 
 
 def solve_seconds(checkout, scratch):
@@ -86,7 +91,7 @@ def compare_start_up(release, scratch):
     old, new = solve_seconds(release, scratch / "old"), solve_seconds(ROOT, scratch / "new")
     for name, old_s, new_s in zip(("The first", "A later"), old, new, strict=True):
         print(f"{name} gtep solve: {old_s:.1f} s then, {new_s:.1f} s now: {new_s / old_s:.2f} of the time")
-    return new[0] <= old[0] / 2 and new[1] < old[1]
+    return all(new_s <= (1 + NOISE) * old_s for old_s, new_s in zip(old, new, strict=True))
 
 
 def main():
@@ -99,7 +104,7 @@ def main():
         if options.start_up:
             met = [compare_start_up(release, Path(scratch))]
         else:
-            met = [compare_evaluations(release, *instance) for instance in INSTANCES]
+            met = [compare_evaluations(release, *instance) for instance in INSTANCES.items()]
     sys.exit(not all(met))
 
 

@@ -12,7 +12,8 @@ def _versions(model: type[Row]) -> dict[str, int]:
     }
 
 
-FORMAT_VERSION = max(max(_versions(model).values()) for model in (Settings, *TABLES.values()))
+_MODELS: list[type[Row]] = [Settings, *TABLES.values()]
+FORMAT_VERSION = max(max(_versions(model).values()) for model in _MODELS)
 
 
 def columns_in(model: type[Row], version: int) -> list[str]:
