@@ -93,7 +93,10 @@ def test_validate_lists_faults_and_notes_plainly(gtep, tmp_path):
     assert "2 faults" in output and "unknown bus '[/b]'" in output
     write_network(tmp_path, changed("7   1  90", "7   1  900", changed("1  Inf  10", "1  100  10")))
     output = gtep("validate network.m", status=2)
-    assert "Note: network.m: left out, as isolated" in output and "has 1 fault:\n  the peak load" in output
+    assert (
+        "Note: network.m: left out, as out of service or cut off" in output
+        and "has 1 fault:\n  the peak load" in output
+    )
 
 
 def test_without_candidates_and_periods_the_annual_cost_is_the_published_optimum(gtep):

@@ -2,6 +2,7 @@
 
 import _thread
 import math
+import signal
 import subprocess
 import sys
 import threading
@@ -124,7 +125,10 @@ def test_a_program_past_the_limit_is_refused_before_it_is_built(monkeypatch):
         solve(town(50, [line()], load=[1.0] * 200, units=[unit(fuel_usd_per_mwh=10)]))
 
 
-def test_ctrl_c_ends_a_search():
+def test_ctrl_c_ends_a_search(request):
+    # A shell starts a background job with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     interrupted = []
 
     def interrupt_from_highs(text):
