@@ -53,7 +53,7 @@ def angles_across_deg(network: Network, decisions: Decisions) -> Floats:
     lines = network.ac_lines
     across_rad = decisions.angle_rad[lines.from_bus] - decisions.angle_rad[lines.to_bus] - lines.shift_rad[:, None]
     stands = lines.in_service(lines.share(split_sizes(network, decisions.size_pu).ac_lines)) > 0
-    return np.degrees(np.abs(wrapped(across_rad) if network.options.flow == "ac" else across_rad)) * stands
+    return np.degrees(np.abs(wrapped(across_rad) if network.options.physics.has_voltages else across_rad)) * stands
 
 
 def is_too_wide(angle_deg: Floats) -> Flags:

@@ -22,6 +22,26 @@ class Option(NamedTuple):
     case_may_set: bool = False  # by a key of the same name in case.toml
 
 
+class Physics(NamedTuple):
+    """What the rest of the project knows of a choice of `flow`. `flows.py` has the code that evaluates it."""
+
+    name: str
+    encodings: tuple[str, ...]
+    has_voltages: bool  # and with them reactive power, and losses in lines
+    note: str = ""  # for the reader of a report
+
+
+PHYSICS = {
+    "ac": Physics("AC flow", ("compact", "adaptive", "direct"), has_voltages=True),
+    "linear": Physics(
+        "linear flow",
+        ("sizes",),
+        has_voltages=False,
+        note='The power flow is linear (the "DC model"): it leaves out voltages, reactive power and line losses.',
+    ),
+}
+
+
 def _declared(*choices: str, **facts: Any) -> Any:
     return field(default=choices[0], metadata={"option": Option(choices, **facts)})
 
@@ -41,8 +61,7 @@ class Options:
         "regulated", "tied", title="DC model", label="{} DC", help="regulated (default) or tied.", is_always_hashed=True
     )
     flow: str = _declared(
-        "ac",
-        "linear",
+        *PHYSICS,
         title="power flow",
         label="{} flow",
         help="ac or linear. Default: the case's.",
@@ -58,6 +77,10 @@ class Options:
         """What is not asked for comes from the first of `fallbacks`, such as a plan and its case, that states it."""
         stated = {name: value for each in fallbacks[::-1] for name in OPTIONS if (value := getattr(each, name, None))}
         return cls(**stated | checked(asked))
+
+    @property
+    def physics(self) -> Physics:
+        return PHYSICS[self.flow]
 
     def as_keywords(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in OPTIONS}
@@ -99,5 +122,5 @@ def choose(option: str, value: str, allowed: tuple[str, ...]) -> str:
 
 
 # The last is the one encoding of linear flow.
-ENCODINGS = ("compact", "adaptive", "direct", "sizes")
+ENCODINGS = tuple(encoding for each in PHYSICS.values() for encoding in each.encodings)
 FEASIBILITY_TOLERANCE_PU = 1e-5

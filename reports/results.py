@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from gtep_problem.options import PHYSICS, Physics
+
 RUN_COLUMNS = (
     "instance",
     "algorithm",
@@ -53,7 +55,7 @@ class InstanceInfo:
     copy_sizes: dict[str, float] = field(default_factory=dict)
     has_whole_equipment: bool = False
     best_known_is_proven: bool = False
-    has_linear_flow: bool = False
+    physics: Physics = PHYSICS["ac"]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gtep_problem.errors import InputError
 from gtep_problem.network import Flags, Network
-from gtep_problem.options import ENCODINGS, choose
+from gtep_problem.options import ENCODINGS, PHYSICS, choose
 
 # Voltage limits closer than this leave a droop no room.
 _PINNED_WITHIN_PU = 2e-3
@@ -15,8 +15,8 @@ _TIGHT_ANGLE_RAD = np.radians(25)
 
 def default_encoding(network: Network) -> str:
     """Under AC flow `compact`, wherever it can express the case, but for curtailment and tight angle limits."""
-    if network.options.flow == "linear":
-        return "sizes"
+    if "compact" not in network.options.physics.encodings:
+        return network.options.physics.encodings[0]
     is_steered = network.units.is_curtailable.any() or has_tight_angles(network)
     return "adaptive" if is_steered or beyond_compact(network) else "compact"
 
@@ -29,10 +29,12 @@ def choose_encoding(network: Network, encoding: str | None) -> str:
     if encoding is None:
         return default_encoding(network)
     encoding = choose("encoding", encoding, ENCODINGS)
-    if network.options.flow == "linear" and encoding != "sizes":
-        raise InputError(f"linear flow has only the sizes encoding; the {encoding} encoding needs AC flow (--flow ac)")
-    if network.options.flow != "linear" and encoding == "sizes":
-        raise InputError("the sizes encoding needs linear flow (--flow linear)")
+    if encoding not in (physics := network.options.physics).encodings:
+        flow = next(flow for flow, each in PHYSICS.items() if encoding in each.encodings)
+        raise InputError(
+            f"{physics.name} has only the {' or '.join(physics.encodings)} encoding; "
+            f"the {encoding} encoding needs {PHYSICS[flow].name} (--flow {flow})"
+        )
     if encoding == "compact" and (reasons := beyond_compact(network)):
         raise InputError(
             f"the compact encoding cannot express the {' or the '.join(reasons)} of case {network.case.name}; "

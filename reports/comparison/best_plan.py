@@ -46,7 +46,7 @@ def best_plan(comparison: Comparison, plan: Mapping[str, Any]) -> BestPlan:
             facts["Annual cost (ATC)"] += ", all of it investment"
         else:
             facts |= {name: comparison.unit.text(indicators[key]) for key, name in _COSTS.items() if key in indicators}
-        if not comparison.instance.has_linear_flow:
+        if comparison.instance.physics.has_voltages:
             facts |= {
                 name: text.format(indicators[key]) for key, (name, text) in _MEASURES.items() if key in indicators
             }
@@ -61,7 +61,7 @@ def _what_is_built(comparison: Comparison, plan: Mapping[str, Any]) -> tuple[Tab
     if not rows:
         return None, None
     built = pd.DataFrame(rows, columns=["Element", "Kind", "Size"]).sort_values("Kind", kind="stable")
-    built["Unit"] = [size_unit(kind, comparison.instance.has_linear_flow) for kind in built["Kind"]]
+    built["Unit"] = [size_unit(kind, comparison.instance.physics) for kind in built["Kind"]]
     one_copy = built["Element"].map(comparison.instance.copy_sizes).astype(float)
     built["Copies"], built["One copy"] = (built["Size"] / one_copy).round(), one_copy
     kinds_built = built.groupby(["Kind", "Unit"])

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gtep_bench.reports.rendering.table import Table
-from gtep_bench.reports.rendering.wording import LINEAR_FLOW, listed
+from gtep_bench.reports.rendering.wording import listed
 from gtep_bench.reports.statistics.analysis import Analysis
 
 _PLACEMENTS = {
@@ -32,7 +32,7 @@ def once_each(texts_of: Mapping[str, Iterable[str]]) -> list[str]:
 def case_notes(analysis: Analysis) -> list[str]:
     """What the flow, an import or N-1 left out or approximated, and what looks wrong in a case."""
     instances = (each.instance for each in analysis.comparisons)
-    return once_each({info.label: [LINEAR_FLOW] * info.has_linear_flow + [*info.notes] for info in instances})
+    return once_each({info.label: [*filter(None, [info.physics.note]), *info.notes] for info in instances})
 
 
 def setting_sentences(analysis: Analysis) -> list[str]:

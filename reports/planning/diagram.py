@@ -107,7 +107,7 @@ class _Diagram:
     def _make_sheet(self, title: str) -> None:
         note = "The places of the buses follow from the topology, not from a map. "
         note += f"Sizes are in {self.case.size_units}." if self.has_sizes else "The table of elements gives the sizes."
-        note += " The power flow is linear." * self.case.has_linear_flow
+        note += f" It is planned under {self.case.physics.name}." * (not self.case.physics.has_voltages)
         corners, margin = np.array(list(self.places.values())), np.array((0.85, 0.6) if self.is_detailed else (1.5, 1))
         low, high = corners.min(axis=0) - margin, corners.max(axis=0) + margin
         height_in = 0.6 + WIDTH_IN * np.clip((high - low)[1] / (high - low)[0], 0.3, 1.1)

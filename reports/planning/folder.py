@@ -17,7 +17,6 @@ from gtep_bench.reports.rendering.escape import for_file_name
 from gtep_bench.reports.rendering.output import OutputFolder
 from gtep_bench.reports.rendering.page import Picture, render_page, write_figure, write_table
 from gtep_bench.reports.rendering.table import csv_text
-from gtep_bench.reports.rendering.wording import LINEAR_FLOW
 
 # The page holds many figures, so its copies are smaller than the files.
 _PAGE_DOTS_PER_INCH = 120
@@ -56,7 +55,7 @@ def _section(output: OutputFolder, results: PlanningResults, case: CaseResults) 
     }
     return {
         "case": case,
-        "notes": [LINEAR_FLOW] * case.has_linear_flow + [*case.notes],
+        "notes": [*filter(None, [case.physics.note]), *case.notes],
         "finding": hvdc_finding(case, results.is_stochastic),
         "length_findings": [length_finding(sweep) for sweep in case.length_sweeps],
         "sweep_findings": list(sweep_findings(case, results.is_stochastic)),
@@ -75,7 +74,7 @@ def _pictures(output: OutputFolder, case: CaseResults, algorithm: str) -> dict[s
     if case.widest():
         drawn |= {"economics": economics_figure} if case.has_operating_cost else {}
         drawn |= {"operation": operation_figure, "dispatch": dispatch_figure}
-        drawn |= {} if case.has_linear_flow else {"voltage": voltage_figure}
+        drawn |= {"voltage": voltage_figure} if case.physics.has_voltages else {}
     if len(case.buses) <= MOST_BUSES:
         places = network_places(case)
         for each in case.widest():

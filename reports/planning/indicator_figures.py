@@ -29,7 +29,7 @@ def operation_figure(case: CaseResults, algorithm: str) -> Figure:
 @figure_style()
 def _bars_figure(case: CaseResults, title: str, indicators: Sequence[Indicator]) -> Figure:
     note = (
-        "RPC: reactive power control. " * (not case.has_linear_flow) + "A missing bar is zero, or has no feasible plan."
+        "RPC: reactive power control. " * case.physics.has_voltages + "A missing bar is zero, or has no feasible plan."
     )
     figure, panels = new_sheet(title, f"{note} {_WHISKERS * case.has_repeats}", len(indicators), 2, row_in=1.75)
     for axes, indicator in zip(panels, indicators, strict=True):

@@ -48,4 +48,4 @@ def operating_indicators(case: CaseResults) -> list[Indicator]:
         Indicator("max_voltage_drop_pu", "MVD", "largest drop below 1 p.u.", "p.u.", 1.0, ".4f"),
         Indicator("max_overvoltage_pu", "MOV", "largest rise above 1 p.u.", "p.u.", 1.0, ".4f"),
     ]
-    return [each for each in indicators if not (case.has_linear_flow and each.name in ("EL", "MVD", "MOV"))]
+    return [each for each in indicators if case.physics.has_voltages or each.name not in ("EL", "MVD", "MOV")]

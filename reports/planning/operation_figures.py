@@ -69,7 +69,7 @@ def time_axis(case: CaseResults) -> tuple[list[int], Floats, bool]:
 @figure_style()
 def dispatch_figure(case: CaseResults, algorithm: str) -> Figure:
     outcomes, (periods, edges, is_year) = case.widest(), time_axis(case)
-    note = f"Output above the load is lost in {'lines, ' * (not case.has_linear_flow)}converters and shunts."
+    note = f"Output above the load is lost in {'lines, ' * case.physics.has_voltages}converters and shunts."
     note += " The periods are in falling order of load, each as wide as its weight." * is_year
     note += " Periods of weight 0 are left out." * (len(periods) < len(case.weights))
     title, row_in = f"Dispatch of {case.name}, planned by {algorithm}", 1.7 if len(outcomes) > 1 else 2.6

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gtep_bench.reports.rendering.wording import size_unit
+from gtep_problem.options import PHYSICS, Physics
 
 NO_HVDC = "none"
 _MODE_NAMES = {NO_HVDC: "No HVDC", "no-rpc": "HVDC, no RPC", "full": "HVDC with RPC"}
@@ -152,20 +153,20 @@ class CaseResults:
     source: str = ""  # where the case comes from
     notes: Sequence[str] = ()
     length_sweeps: Sequence[LengthSweep] = ()
-    has_linear_flow: bool = False
+    physics: Physics = PHYSICS["ac"]
 
     def mode_name(self, mode: str) -> str:
-        return "With HVDC" if self.has_linear_flow and mode == "full" else _MODE_NAMES[mode]
+        return "With HVDC" if mode == "full" and not self.physics.has_voltages else _MODE_NAMES[mode]
 
     def plan_name(self, outcome: Outcome) -> str:
         return outcome.load + f", {self.mode_name(outcome.hvdc)}" * self.has_hvdc
 
     def size_unit(self, kind: str) -> str:
-        return size_unit(kind, self.has_linear_flow)
+        return size_unit(kind, self.physics)
 
     @property
     def size_units(self) -> str:
-        return "MW" if self.has_linear_flow else "MVA; DC lines in MW"
+        return "MVA; DC lines in MW" if self.physics.has_voltages else "MW"
 
     @property
     def has_operating_cost(self) -> bool:

@@ -163,12 +163,12 @@ def _comparison_table(case: CaseResults, subject: str, title: str, rows: list[di
 
 def totals_table(case: CaseResults) -> Table:
     rows = []
-    for kind in (kind for kind in _KINDS if kind != "STATCOM" or not case.has_linear_flow):
+    for kind in (kind for kind in _KINDS if kind != "STATCOM" or case.physics.has_voltages):
         row: dict[str, Any] = {"Kind": f"{kind}s ({case.size_unit(kind)})"}
         for each in case.at_list_prices:
             row[_column(each)] = total_built(each, kind) if each.best.feasible else "infeasible"
         rows.append(row)
-    note = _columns_note(case) + " A STATCOM is a substation without a DC line." * (not case.has_linear_flow)
+    note = _columns_note(case) + " A STATCOM is a substation without a DC line." * case.physics.has_voltages
     return Table(file_stem(case, "totals"), f"What is built on {case.name}", pd.DataFrame(rows), _sizes(case), note)
 
 

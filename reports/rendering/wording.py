@@ -10,8 +10,7 @@ import pandas as pd
 from gtep_bench.reports.rendering.escape import one_line
 from gtep_problem.kinds import KINDS
 from gtep_problem.money import usd
-
-LINEAR_FLOW = 'The power flow is linear (the "DC model"): it leaves out voltages, reactive power and line losses.'
+from gtep_problem.options import Physics
 
 # A smaller cost is a solver's way of saying 0.
 _LEAST_COST_USD = 1e-6
@@ -62,9 +61,9 @@ class CostUnit:
         return f"{shown:,.{min(self.decimals + 2, max(0, 2 - math.floor(math.log10(shown))))}f}"
 
 
-def size_unit(kind: str, has_linear_flow: bool) -> str:
+def size_unit(kind: str, physics: Physics) -> str:
     """Of a kind that a plan names. Without reactive power, every size is in MW."""
-    return "MW" if has_linear_flow or kind == KINDS.dc_lines.noun else "MVA"
+    return "MVA" if physics.has_voltages and kind != KINDS.dc_lines.noun else "MW"
 
 
 def three_digits(value: float) -> str:

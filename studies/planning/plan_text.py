@@ -42,7 +42,7 @@ def _built(plan: Plan, case: Case) -> Iterator[tuple[str, str]]:
         text = f"{round(size / rating)} x {rating:g}" if rating else f"{size:.{'0f' if size >= 1000 else '4g'}}"
         by_kind[kind].append(f"{name} {text}")
     for kind, sizes in by_kind.items():
-        yield f"{kind}s ({size_unit(kind, plan.flow == 'linear')})", some(sizes, _MOST_NAMES)
+        yield f"{kind}s ({size_unit(kind, Options.of({}, plan).physics)})", some(sizes, _MOST_NAMES)
     if not by_kind:
         yield "built", "nothing"
 

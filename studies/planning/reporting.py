@@ -10,7 +10,7 @@ from gtep_bench.studies.planning.study import LengthRuns, PlanningStudy, PointRu
 from gtep_problem import Case, InputError
 from gtep_problem.best_known import best_known
 from gtep_problem.kinds import KINDS
-from gtep_problem.options import OPTIONS
+from gtep_problem.options import OPTIONS, PHYSICS
 from gtep_problem.reference.verdict import Verdict
 
 
@@ -63,7 +63,7 @@ def case_results(case: Case, modes: list[str], outcomes: list[Outcome], flow: st
         weights=case.weights,
         outages=case.outages,
         notes=[*case.notes, *case.cautions],
-        has_linear_flow=flow == "linear",
+        physics=PHYSICS[flow],
     )
 
 

@@ -129,8 +129,8 @@ def scopes_from_flags(
 
 
 def _differing_modes(load: Instance) -> tuple[str, ...]:
-    """Linear flow has no reactive power to control."""
-    return ("full",) if Options.of(load.options, load.load_case()).flow == "linear" else MODES
+    """Without voltages there is no reactive power to control."""
+    return MODES if Options.of(load.options, load.load_case()).physics.has_voltages else ("full",)
 
 
 def _words(flag: str, text: str) -> list[str]:

@@ -166,7 +166,7 @@ def _instance_info(entry: InstanceEntry, study: Manifest) -> InstanceInfo:
         copy_sizes=entry.copy_sizes,
         has_whole_equipment=entry.discrete_variables > 0,
         best_known_is_proven=entry.best_known_is_proven,
-        has_linear_flow=entry.options.flow == "linear",
+        physics=entry.options.physics,
     )
 
 
@@ -176,8 +176,8 @@ def _kinds(entry: InstanceEntry, study: Manifest) -> list[str]:
         "whole equipment" if entry.discrete_variables else "continuous sizes",
         "outages" if entry.outage_periods else "no outages",
     ]
-    if any(each.options.flow == "linear" for each in study.instances):
-        kinds.append("linear flow" if entry.options.flow == "linear" else "AC flow")
+    if any(each.options.flow != "ac" for each in study.instances):
+        kinds.append(entry.options.physics.name)
     # Format 1 knows only continuous sizes without outages, and does not store the other aspects.
     if entry.buses:
         hvdc = "HVDC saving small or unknown" if entry.hvdc_candidates else "no HVDC candidates"

@@ -15,6 +15,7 @@ from gtep_bench.reports.comparison.instance_tables import results_table
 from gtep_bench.reports.comparison.setting import case_notes
 from gtep_bench.reports.rendering.wording import CostUnit
 from gtep_bench.reports.statistics.analysis import analyse
+from gtep_problem.options import PHYSICS
 from tests.reports.helpers import MILLION, PLAN, study
 
 
@@ -43,7 +44,7 @@ def test_a_plan_with_a_wide_angle_gets_a_caveat():
 
 
 def test_linear_flow_is_named_and_shows_nothing_of_the_ac_model():
-    analysis = analyse(study({"A": [0.11]}, has_linear_flow=True))
+    analysis = analyse(study({"A": [0.11]}, physics=PHYSICS["linear"]))
     plan = PLAN | {"indicators": PLAN["indicators"] | {"atic_usd": 110_000.0, "atoc_usd": 0.0}}
     shown = best_plan(analysis.comparisons[0], plan)
     assert "The power flow is linear" in case_notes(analysis)[0] and set(shown.elements.frame["Unit"]) == {"MW"}

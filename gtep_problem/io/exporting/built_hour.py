@@ -21,8 +21,8 @@ class BuiltHour:
         return self.case.outages[self.period] if self.case.outages else None
 
     @property
-    def is_linear(self) -> bool:
-        return Options.of({}, self.plan, self.case).flow == "linear"
+    def has_voltages(self) -> bool:
+        return Options.of({}, self.plan, self.case).physics.has_voltages
 
     @cached_property
     def replaced(self) -> dict[str, str]:
@@ -77,7 +77,7 @@ class BuiltHour:
         """The power that enters each DC line at each end, by (18)."""
         for line in self.case.dc_lines:
             sent_mw = self.at(self.plan.dc_line_mw, line.name)
-            if self.is_linear:
+            if not self.has_voltages:
                 arriving_mw = sent_mw
             elif self.plan.dc_model == "tied":
                 arriving_mw = sent_mw * self.voltage_pu(line.to_bus) / self.voltage_pu(line.from_bus)

@@ -106,7 +106,7 @@ class _Tables:
 
     def caveats(self) -> list[str]:
         """What the file cannot say, and so whoever solves it must know."""
-        if self.hour.is_linear:
+        if not self.hour.has_voltages:
             return [
                 "The plan has linear flow, so solve the file with rundcpf. Its voltages are 1 p.u., and it has no Q."
             ]
