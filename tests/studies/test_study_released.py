@@ -1,4 +1,4 @@
-"""Folders of each format: one of release 0.1.0 with algorithms of every kind, one of format 2, and a script's."""
+"""Folders of each format: one of release 0.1.0 with algorithms of every kind, of formats 2 and 4, and a script's."""
 
 import json
 import runpy
@@ -49,6 +49,13 @@ def test_a_folder_of_format_2_opens_and_its_shuffled_run_repeats(tmp_path, no_pr
     first = {"case": "ieee6", "peak_mw": 60, "placement": "shuffled"}
     again = run_study(folder / "repeat.toml", instances=first, out=tmp_path / "again", quiet=True).runs
     assert again["violation"][0] == pytest.approx(stored["violation"][0], rel=1e-6) and again["violation"][0] > 0
+
+
+def test_a_folder_of_format_4_resumes_under_its_flow(tmp_path, no_processes):
+    folder = shutil.copytree(TESTS / "studies" / "version4", tmp_path / "study")
+    runs = run_study(folder / "repeat.toml", out=folder, quiet=True).runs
+    assert list(runs["instance"]) == ["garver6, linear flow", "garver6-linear, N-1"]
+    assert no_processes == []
 
 
 @pytest.fixture
