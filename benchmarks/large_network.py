@@ -10,13 +10,15 @@ import numpy as np
 from timing import side_by_side
 
 from gtep_problem import GTEP, InputWarning, load_case
+from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
 
 TARGET = 4
 N_VECTORS = 40
 
 
 def ratio(encoding):
-    cases = load_case("pglib:case300_ieee"), load_case("ieee118", load_level=1.2)
+    cases = import_case("pglib:case300_ieee", Recipe(line_limits=False)).case, load_case("ieee118", load_level=1.2)
     problems = [GTEP(case, encoding=encoding) for case in cases]
     sides = [(each.evaluate, np.random.default_rng(0).random((N_VECTORS, each.n_var))) for each in problems]
     large_us, small_us, result = side_by_side(*sides)

@@ -19,6 +19,7 @@ from gtep_problem import GTEP, Case, load_case
 from gtep_problem.case import TABLES
 from gtep_problem.io.cases.writer import save_case
 from gtep_problem.io.converting.importer import import_case
+from gtep_problem.io.converting.recipe import Recipe
 from gtep_problem.kernel.limits import DIVERGED_PU_PER_BUS
 from gtep_problem.limits import CONVERGENCE
 
@@ -87,9 +88,9 @@ def measure(case: Case) -> dict[str, float]:
 
 
 def main() -> None:
-    small = import_case("pglib:case118_ieee").case
+    small = import_case("pglib:case118_ieee", Recipe(line_limits=False)).case
     base, more_buses, more_periods = map(
-        measure, (small, import_case("pglib:case1354_pegase").case, over_days(small, 10))
+        measure, (small, import_case("pglib:case1354_pegase", Recipe(line_limits=False)).case, over_days(small, 10))
     )
     print("| | 118 buses, 24 periods | 1,354 buses | ratio | 240 periods | ratio |")
     print("|---|---|---|---|---|---|")
