@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Literal
 
 import matplotlib.style
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -60,8 +61,14 @@ _SETTINGS = {
 @contextmanager
 def figure_style() -> Iterator[None]:
     """Draw inside this, as a `with` block or as a decorator."""
-    with matplotlib.style.context(["default", _SETTINGS]):
-        yield
+    # Importing pandapower replaces this method, which gives every line round ends.
+    callers_new_gc = vars(RendererBase)["new_gc"]
+    RendererBase.new_gc = lambda self: GraphicsContextBase()  # type: ignore[method-assign]
+    try:
+        with matplotlib.style.context(["default", _SETTINGS]):
+            yield
+    finally:
+        RendererBase.new_gc = callers_new_gc  # type: ignore[method-assign]
 
 
 def new_figure(width_in: float, height_in: float) -> Figure:
