@@ -88,7 +88,7 @@ def units(carbon_usd_per_tonne: float) -> tuple[list[Unit], pd.DataFrame]:
             profiles[profile] = available_mw[group["GEN UID"]].sum(axis=1) / most_mw
             limits = {"rating_mva": most_mw, "profile": profile, "curtailable": "yes"}
         limits |= {"q_min_mvar": group["QMin MVAR"].sum(), "q_max_mvar": group["QMax MVAR"].sum()}
-        rows.append(Unit(name=name, status="existing", bus=bus, fuel_usd_per_mwh=usd_per_mwh, **limits))
+        rows.append(Unit(name=name, status="existing", bus=str(bus), fuel_usd_per_mwh=usd_per_mwh, **limits))
     return rows, pd.DataFrame(profiles)
 
 
