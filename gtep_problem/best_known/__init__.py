@@ -22,11 +22,12 @@ _OF_HVDC = {"hvdc", "dc_model"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class BestKnown(Options):
-    """Each of the model's options is an attribute too."""
-
+class BestKnown:
     name: str  # such as ieee6-60mw-full
     case_hash: str
+    hvdc: str
+    dc_model: str
+    flow: str = "ac"
     annual_cost_usd: float
     lower_bound_usd: float | None = None
     compact_cost_usd: float | None = None  # the least that a vector of the compact encoding is known to cost
@@ -55,7 +56,7 @@ def best_known(
     asked = Options.of({"hvdc": hvdc, "dc_model": dc_model, **options}, case)
     case_hash, irrelevant = case.content_hash(), set() if case.dc_lines or case.substations else _OF_HVDC
     for each in read_index().values():
-        if each.case_hash == case_hash and asked.differing_from(each).keys() <= irrelevant:
+        if each.case_hash == case_hash and asked.differing_from(Options.of({}, each)).keys() <= irrelevant:
             return replace(each, **asked.as_keywords())
     return None
 
