@@ -121,6 +121,5 @@ def choose(option: str, value: str, allowed: tuple[str, ...]) -> str:
     return keyword
 
 
-# The last is the one encoding of linear flow.
 ENCODINGS = tuple(encoding for each in PHYSICS.values() for encoding in each.encodings)
 FEASIBILITY_TOLERANCE_PU = 1e-5

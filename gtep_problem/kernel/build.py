@@ -7,7 +7,7 @@ import numpy as np
 from gtep_problem.angles import start_angles_rad
 from gtep_problem.kernel import tables as rows
 from gtep_problem.kernel.lanes import WIDTH
-from gtep_problem.kernel.records import Table, new_table
+from gtep_problem.kernel.records import Table, fill, new_table
 from gtep_problem.kernel.sparsity import Pattern
 from gtep_problem.kernel.tables import NONE, Tables
 from gtep_problem.limits import GROUPS
@@ -163,23 +163,26 @@ def _rated(**columns: Floats) -> dict[str, Floats]:
     return columns | {f"rated_{name}": values for name, values in columns.items()}
 
 
-def _elements(dtype: np.dtype[Any], assets: Assets, **columns: Any) -> Table:
-    size_pu = np.where(assets.is_candidate, 0.0, assets.rating_pu)
+def asset_table(dtype: np.dtype[Any], assets: Assets, **columns: Any) -> Table:
+    """With the columns that every kind of element has under either flow, and nothing built."""
     return new_table(
         dtype,
         len(assets),
-        size=size_pu,
-        limit=size_pu,
+        size=np.where(assets.is_candidate, 0.0, assets.rating_pu),
         rating=assets.rating_pu,
         max_size=assets.max_size_pu,
         cost_usd=assets.cost_usd_per_pu_year,
         is_candidate=assets.is_candidate,
         copies=assets.copies,
         step=assets.step_share,
-        in_use=True,
-        gene=NONE,
         **columns,
     )
+
+
+def _elements(dtype: np.dtype[Any], assets: Assets, **columns: Any) -> Table:
+    table = asset_table(dtype, assets, in_use=True, gene=NONE, **columns)
+    fill(table, "limit", table["size"])
+    return table
 
 
 def _ac_lines(dtype: np.dtype[Any], lines: AcLines, row_of: Indices, mutual_of: dict[tuple[int, int], int]) -> Table:

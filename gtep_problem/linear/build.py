@@ -5,6 +5,7 @@ import numpy as np
 from gtep_problem.encodings.layout import Layout
 from gtep_problem.encodings.scales import penalty_usd_per_pu, prices_usd_per_pu_h
 from gtep_problem.errors import InputError
+from gtep_problem.io.limits import LEAST_IMPEDANCE_PU
 from gtep_problem.io.messages import some
 from gtep_problem.kernel.lanes import WIDTH
 from gtep_problem.kernel.records import Table, new_table
@@ -18,7 +19,6 @@ from gtep_problem.linear.layout.variables import variable_table
 from gtep_problem.linear.tables import Tables
 from gtep_problem.network import Indices, Network
 
-_LEAST_REACTANCE_PU = 1e-9
 # Shedding first costs this many times the dearest fuel. The solver proves that this was enough, or asks for more.
 _SHED_MARKUP = 1e5
 # Each variable costs a little more than stated, in this proportion to a typical price, so that no two tie.
@@ -31,7 +31,7 @@ _MOST_HESSIAN_ROWS = 512
 def require_linear(network: Network) -> None:
     """Refuse what linear flow cannot express."""
     case = network.case
-    if names := [line.name for line in case.ac_lines if abs(line.x_pu) < _LEAST_REACTANCE_PU]:
+    if names := [line.name for line in case.ac_lines if abs(line.x_pu) < LEAST_IMPEDANCE_PU]:
         raise InputError(
             f"case {case.name}: linear flow needs a reactance, but x_pu of {some(names)} is 0; "
             "give one, or merge the two buses"

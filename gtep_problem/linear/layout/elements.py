@@ -1,10 +1,9 @@
 """The tables of the four kinds of element, and the gene of each candidate."""
 
-from typing import Any
-
 import numpy as np
 
-from gtep_problem.kernel.records import Table, new_table
+from gtep_problem.kernel.build import asset_table
+from gtep_problem.kernel.records import Table
 from gtep_problem.kernel.tables import NONE
 from gtep_problem.kinds import PerKind
 from gtep_problem.linear import tables as rows
@@ -27,7 +26,7 @@ def element_tables(network: Network, node_of: Indices, corridor_of: Indices) -> 
         return {f"{prefix}low": np.where(sign > 0, low, -high), f"{prefix}high": np.where(sign > 0, high, -low)}
 
     tables = PerKind(
-        ac_lines=_assets(
+        ac_lines=asset_table(
             rows.AC_LINE,
             lines,
             susceptance=lines.susceptance_pu,
@@ -37,7 +36,7 @@ def element_tables(network: Network, node_of: Indices, corridor_of: Indices) -> 
             **angle_limits(lines.rating_pu),
             **angle_limits(lines.emergency_pu, "emergency_"),
         ),
-        units=_assets(
+        units=asset_table(
             rows.UNIT,
             units,
             bus=node_of[units.bus],
@@ -49,7 +48,7 @@ def element_tables(network: Network, node_of: Indices, corridor_of: Indices) -> 
             profile_start=np.where(units.has_profile, (np.cumsum(units.has_profile) - 1) * network.n_periods, NONE),
             is_curtailable=units.is_curtailable,
         ),
-        dc_lines=_assets(
+        dc_lines=asset_table(
             rows.DC_LINE,
             links,
             p_min=links.p_min_pu,
@@ -57,25 +56,10 @@ def element_tables(network: Network, node_of: Indices, corridor_of: Indices) -> 
             from_station=links.from_substation,
             to_station=links.to_substation,
         ),
-        substations=_assets(rows.SUBSTATION, network.substations),
+        substations=asset_table(rows.SUBSTATION, network.substations),
     )
     n_genes = 0
     for table, assets in zip(tables, network.assets, strict=True):
         table["gene"] = np.where(has_gene(assets), n_genes + np.cumsum(has_gene(assets)) - 1, NONE)
         n_genes += has_gene(assets).sum()
     return tables
-
-
-def _assets(dtype: np.dtype[Any], assets: Assets, **columns: Any) -> Table:
-    return new_table(
-        dtype,
-        len(assets),
-        size=np.where(assets.is_candidate, 0.0, assets.rating_pu),
-        rating=assets.rating_pu,
-        max_size=assets.max_size_pu,
-        cost_usd=assets.cost_usd_per_pu_year,
-        is_candidate=assets.is_candidate,
-        copies=assets.copies,
-        step=assets.step_share,
-        **columns,
-    )
