@@ -48,6 +48,7 @@ _WITH_NETWORK = (
 PAPER_ALGORITHMS = tuple(shipped.name for shipped in _PAPER)
 # A plugin meets these by default, so a longer list would change what a released command runs.
 BASELINES = tuple(shipped.name for shipped in _BASELINES)
+RIVALS = tuple(shipped.name for shipped in _RIVALS)
 SHIPPED = {shipped.name.casefold(): shipped for shipped in _PAPER + _BASELINES + _RIVALS + _WITH_NETWORK}
 # No plugin may take these names. Any other was once free, so a plugin that has it keeps it.
 RESERVED = frozenset(name.casefold() for name in PAPER_ALGORITHMS + BASELINES)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from gtep_bench import algorithms
-from gtep_bench.algorithms.registry.catalogue import RESERVED, SHIPPED
+from gtep_bench.algorithms.registry.catalogue import RESERVED, RIVALS, SHIPPED
 from gtep_bench.algorithms.registry.entries import REGISTERED, is_users_name
 from gtep_bench.algorithms.registry.plugins import reload_if_edited
 from gtep_bench.algorithms.registry.resolution import accepted_parameters, is_users
@@ -22,7 +22,6 @@ from gtep_problem.errors import InputError
 from gtep_problem.io.messages import quoted, warn
 
 DEFAULT_ALGORITHMS = (*algorithms.PAPER_ALGORITHMS, "random")
-_RIVALS_WITHOUT_ARCHIVE = ("LSHADE", "intCMAES", "ILS")
 
 
 class Contender(NamedTuple):
@@ -80,7 +79,7 @@ def _choices(study: Study, plugin_names: list[str], from_archive: bool) -> list[
     if from_archive:
         return own
     # Without a best known plan, gaps need rivals.
-    usual = _shipped(_RIVALS_WITHOUT_ARCHIVE) if not named and (study.fresh is not None or not own) else []
+    usual = _shipped(RIVALS) if not named and (study.fresh is not None or not own) else []
     return [*usual, *(choice for choice in named if _archived_name(study, choice)), *own]
 
 

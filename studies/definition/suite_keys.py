@@ -42,7 +42,8 @@ def _drawn_anew(suite: Suite, seed: Any) -> dict[str, dict[str, Any]]:
 
 
 def _differences(keys: dict[str, Any], suite: Suite, fixed: dict[str, Any]) -> list[str]:
-    owner = "the archive" if suite.algorithms and "fresh" not in keys else "the suite"
+    is_archived = bool(suite.algorithms) and "fresh" not in keys
+    owner = "the archive" if is_archived else "the suite"
     faults = [
         f"{key} is {quoted(keys[key])}, and {owner} has {value}"
         for key, value in fixed.items()
@@ -50,7 +51,7 @@ def _differences(keys: dict[str, Any], suite: Suite, fixed: dict[str, Any]) -> l
     ]
     if "iterations" in keys:
         faults.append(f"the budget is in iterations, and {owner} has {suite.evaluations} evaluations")
-    if owner == "the archive" and isinstance(keys.get("runs"), int | float) and keys["runs"] > suite.runs:
+    if is_archived and isinstance(keys.get("runs"), int | float) and keys["runs"] > suite.runs:
         faults.append(f"runs is {keys['runs']}, and the archive has {suite.runs}")
     faults += [
         f"{key} would change the instances, which are frozen; to run some of them, name them with --only"

@@ -6,9 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from gtep_bench.algorithms import BASELINES, PAPER_ALGORITHMS, resolve, run
+from gtep_bench.algorithms.registry.catalogue import RIVALS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SHIPPED = (*PAPER_ALGORITHMS, *BASELINES, "LSHADE", "intCMAES", "ILS")
+SHIPPED = (*PAPER_ALGORITHMS, *BASELINES, *RIVALS)
 WITH_NETWORK = ("greedy", "CBGA", "memetic")
 
 
