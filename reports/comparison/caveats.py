@@ -99,10 +99,10 @@ def _about_design(comparison: Comparison, analysis: Analysis) -> Iterator[str]:
             "and the place of an algorithm with few runs is uncertain."
         )
     if not comparison.equal_evaluations:
-        spent = comparison.runs["evaluations"][comparison.runs["status"] == "ok"]
+        spent = comparison.full_run_evaluations
         yield (
             f"The runs had unequal numbers of evaluations ({spent.min():,} to {spent.max():,}), as happens when the "
-            "budget is in iterations. It cannot be concluded which algorithm is better for the same effort."
+            "budget is in iterations. The final costs do not show which algorithm is better for the same effort."
         )
     if len(counts) == 1:
         yield "With one algorithm there is nothing to test it against."

@@ -121,6 +121,7 @@ def _tables_of(output: OutputFolder, comparison: Comparison, analysis: Analysis)
         "comparison": comparison,
         "finding": claim_on(comparison),
         "results": write_table(output, instance_tables.results_table(comparison, analysis)),
+        "equal_effort": _write_if_any(output, instance_tables.equal_effort_table(comparison, analysis)),
         "successes": _write_if_any(output, instance_tables.success_table(comparison)),
         "gaps": write_table(output, instance_tables.gaps_table(comparison)),
         "tests": write_table(output, instance_tables.tests_table(comparison, analysis)) if contested else None,

@@ -67,16 +67,23 @@ def uncounted_column(analysis: Analysis) -> Columns:
     return {"Own evaluations": (marks, "")} if len(marks) else {}
 
 
+def _cost_columns(comparison: Comparison, unit: CostUnit) -> Columns:
+    summary = comparison.summary
+    columns: Columns = {}
+    for heading, share in (("Best", 0), ("Median", 0.5), ("Worst", 1)):
+        columns[heading] = (cost_cells(comparison, f"{heading.lower()}_usd", share, unit), unit.number_format)
+    columns[f"Mean{FEASIBLE_ONLY}"] = (summary["mean_feasible_usd"] / unit.usd, unit.number_format)
+    columns[f"SD{FEASIBLE_ONLY}"] = (summary["std_feasible_usd"] / unit.usd, unit.spread_text)
+    return columns
+
+
 def results_table(comparison: Comparison, analysis: Analysis) -> Table:
     summary, unit = comparison.summary, comparison.unit
     columns: Columns = {"Feasible": (feasible_cells(comparison), ""), **uncounted_column(analysis)}
     for heading, column in (("Failed", "failed_runs"), ("Stopped early", "stopped_early_runs")):
         if summary[column].any():
             columns[heading] = (summary[column], "d")
-    for heading, share in (("Best", 0), ("Median", 0.5), ("Worst", 1)):
-        columns[heading] = (cost_cells(comparison, f"{heading.lower()}_usd", share, unit), unit.number_format)
-    columns[f"Mean{FEASIBLE_ONLY}"] = (summary["mean_feasible_usd"] / unit.usd, unit.number_format)
-    columns[f"SD{FEASIBLE_ONLY}"] = (summary["std_feasible_usd"] / unit.usd, unit.spread_text)
+    columns |= _cost_columns(comparison, unit)
     gap_note = ""
     if comparison.has_gaps:
         columns["Gap %"] = (summary["median_gap_pct"], percent)
@@ -99,6 +106,35 @@ def results_table(comparison: Comparison, analysis: Analysis) -> Table:
     ).strip()
     title = f"Annual cost on {comparison.instance.label}, in {unit.name}"
     return by_algorithm(table_name("results", comparison), title, columns, note)
+
+
+def equal_effort_table(comparison: Comparison, analysis: Analysis) -> Table | None:
+    """Where some algorithms had more evaluations: all of them at the length of the shortest full run."""
+    if comparison.equal_evaluations or len(comparison.algorithms) < 2:
+        return None
+    evaluations = int(comparison.full_run_evaluations.min())
+    then, unit = comparison.after(evaluations, analysis.results.history), comparison.unit
+    columns: Columns = {"Feasible": (feasible_cells(then), ""), **_cost_columns(then, unit)}
+    if then.has_gaps:
+        columns["Gap %"] = (then.summary["median_gap_pct"], percent)
+    note = (
+        "The same runs, cut at the length of the shortest, and ordered by their mean rank there. An algorithm that "
+        "paces itself by its budget is seen here before it has settled, unless its runs end here. For a fair "
+        f"comparison, give the budget in evaluations. {FEASIBLE_ONLY} Over feasible runs only."
+    )
+    if analysis.baseline in then.algorithms:
+        against, sides = _against_baseline(then, analysis)
+        columns["Outcome"] = (against["outcome"], "")
+        note += f" Outcome: of {' against '.join(sides)}, by the rank-sum test with Holm's correction."
+    title = f"Annual cost on {comparison.instance.label} after {evaluations:,} evaluations, in {unit.name}"
+    return by_algorithm(table_name("equal-effort", comparison), title, columns, note)
+
+
+def _against_baseline(comparison: Comparison, analysis: Analysis) -> tuple[pd.DataFrame, tuple[str, str]]:
+    """The baseline's pairs, and the two sides in the order in which an outcome is meant."""
+    if analysis.counts_for_baseline:
+        return comparison.pairs.xs(analysis.baseline, level="algorithm"), (analysis.baseline, "each algorithm")
+    return comparison.pairs.xs(analysis.baseline, level="against"), ("each algorithm", analysis.baseline)
 
 
 def success_table(comparison: Comparison) -> Table | None:
@@ -153,16 +189,12 @@ def gaps_table(comparison: Comparison) -> Table:
 
 
 def tests_table(comparison: Comparison, analysis: Analysis) -> Table:
-    baseline = analysis.baseline
     columns: Columns = {"Mean rank": (comparison.summary["mean_rank"], ".1f")}
     title = f"Ranks on {comparison.instance.label}"
     kruskal = omnibus_text("Kruskal-Wallis", "H", comparison.kruskal)
     note = f"All {len(comparison.runs)} runs are ranked together. {TIES} {kruskal}"
-    if baseline in comparison.algorithms:
-        first, second, level = "each algorithm", baseline, "against"
-        if analysis.counts_for_baseline:
-            first, second, level = second, first, "algorithm"
-        against = comparison.pairs.xs(baseline, level=level)
+    if analysis.baseline in comparison.algorithms:
+        against, (first, second) = _against_baseline(comparison, analysis)
         columns |= {
             "A12": (against["a12"], ".2f"),
             "Effect": (against["effect"], ""),

@@ -12,6 +12,7 @@ from gtep_bench.reports.statistics.across import signed_rank_tests
 from gtep_bench.reports.statistics.bias import mirror_shifts
 from gtep_bench.reports.statistics.curves import Curves, curves_of
 from gtep_bench.reports.statistics.friedman import Friedman, friedman
+from gtep_bench.reports.statistics.places import runs_at
 from gtep_bench.reports.statistics.ranking import best_run, rank_runs, reported_runs, standings
 from gtep_bench.reports.statistics.repeats import identical_runs
 from gtep_bench.reports.statistics.significance import Omnibus, compare_pairs, kruskal_wallis
@@ -66,8 +67,17 @@ class Comparison:
         return bool(self.runs["feasible"].any())
 
     @property
+    def full_run_evaluations(self) -> pd.Series:
+        return self.runs["evaluations"][self.runs["status"] == "ok"]
+
+    @property
     def equal_evaluations(self) -> bool:
-        return self.runs["evaluations"][self.runs["status"] == "ok"].nunique() <= 1
+        return self.full_run_evaluations.nunique() <= 1
+
+    def after(self, evaluations: int, history: pd.DataFrame) -> "Comparison":
+        """With the costs and violations that the same runs had by then."""
+        runs = runs_at(self.runs, history, evaluations)
+        return _compare(self.instance, self.number, runs, self.curves, evaluations)
 
     def beaten_by(self, algorithm: str) -> list[str]:
         """The algorithms that this one is significantly better than."""

@@ -32,7 +32,7 @@ def runs_at(runs: pd.DataFrame, history: pd.DataFrame, evaluations: int) -> pd.D
     """The reported runs as they stood after so many evaluations. One that failed later has failed here too."""
     so_far = history[history["evaluation"] <= evaluations].sort_values("evaluation", kind="stable")
     latest = so_far.drop_duplicates(RUN_KEY, keep="last").set_index(RUN_KEY)
-    then = runs[[*RUN_KEY, "status"]].join(latest, on=RUN_KEY)
+    then = runs.drop(columns=latest.columns, errors="ignore").join(latest, on=RUN_KEY)
     feasible = then["feasible"].eq(True) & ~has_failed(then)
     return then.assign(
         feasible=feasible,

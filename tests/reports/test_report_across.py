@@ -16,7 +16,7 @@ from gtep_bench.reports.statistics.across import signed_rank_tests
 from gtep_bench.reports.statistics.curves import anytime_area
 from gtep_bench.reports.statistics.significance import fewest_instances, untestable
 from gtep_problem.reference import SolverRun
-from tests.reports.helpers import MILLION, Run, infeasible, report, study_over
+from tests.reports.helpers import MILLION, Run, infeasible, report, study, study_over
 
 
 @given(st.lists(st.integers(-30, 30).filter(bool), min_size=2, max_size=9))
@@ -84,3 +84,20 @@ def test_the_page_has_each_ranking_the_solver_and_the_sizes(tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "milp reaches 1.5000 M$/year, a gap of 50.0%" in page and "ipopt finds no feasible plan" in page
     assert "sighted saw the network" in page and (tmp_path / "figures" / "gap-by-size.png").is_file()
+
+
+def test_runs_of_unequal_length_are_also_compared_at_the_shortest(tmp_path):
+    def long_run(cost_by_100):
+        return Run(1.0, evaluations=200, found_at=101, steps=((1, None), (100, cost_by_100)))
+
+    outcomes = {
+        "RPO": [long_run(cost) for cost in (20, 21, 22, 23, 24, None)],
+        "short": [Run(cost) for cost in range(10, 16)],
+    }
+    report(study(outcomes, best_known_usd=MILLION), tmp_path / "unequal")
+    table = pd.read_csv(tmp_path / "unequal/tables/equal-effort-1-grid.csv", index_col="Algorithm")
+    assert table["Median"].to_dict() == {"short": 12.5, "RPO": 22.5} and table.index[0] == "short"
+    assert list(table["Feasible"]) == ["6 of 6", "5 of 6"] and table.loc["short", "Outcome"] == "win"
+    assert "after 100 evaluations" in (tmp_path / "unequal/report.html").read_text("utf-8")
+    report(study({"RPO": [1, 2], "short": [3, 4]}), tmp_path / "equal")
+    assert not list(tmp_path.glob("equal/tables/equal-effort*"))
