@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from rich.console import Console
 from scipy.stats import binom
 
+from gtep_bench.algorithms.registry.catalogue import SHIPPED
 from gtep_bench.studies.definition.entered_algorithms import archived_rivals
 from gtep_bench.studies.definition.study import AlgorithmChoice, Study
 from gtep_bench.studies.definition.study_file import read_study
@@ -20,6 +21,7 @@ from gtep_bench.studies.storage.packed_runs import PackedRun
 from gtep_bench.studies.storage.run_record import Result, library_versions
 from gtep_bench.studies.storage.runs_file import read_runs_file
 from gtep_problem.errors import InputError
+from gtep_problem.io.messages import warn
 
 SAME, WITHIN, OUTSIDE = "the same", "another path, within the archive's range", "OUTSIDE the archive's range"
 _SAME_SHARE = 1e-9
@@ -39,7 +41,11 @@ def verify_archive(study_file: Any, *, jobs: int | None, scheduler: str | None, 
         raise InputError("--verify-archive needs a suite with an archive, such as --suite standard, and no --fresh")
     if study.plugins or study.imports:
         raise InputError("--verify-archive repeats archived runs only; leave out the plugins and imports")
-    choices = [AlgorithmChoice(name=name) for name in archived_rivals(study)]
+    names = archived_rivals(study)
+    installed = [name for name in names if SHIPPED[name.casefold()].is_installed]
+    if installed and (missing := [name for name in names if name not in installed]):
+        warn(f"{', '.join(missing)} is left out: its library is not installed here.")
+    choices = [AlgorithmChoice(name=name) for name in installed or names]
     prepared = prepare(study.model_copy(update={"algorithms": choices}), from_archive=False)
     sample = _sample(study, prepared.manifest)
     works = prepared.works()

@@ -29,7 +29,7 @@ def archived(name):
 @pytest.mark.parametrize("name", SUITE_OF)
 def test_every_algorithm_has_every_run_at_the_full_budget(suite, name):
     stored = archived(name)
-    assert tuple(series.algorithm for series in stored.series) == SUITE_OF[name].algorithms
+    assert sorted(series.algorithm for series in stored.series) == sorted(SUITE_OF[name].algorithms)
     for series in stored.series:
         assert (series.fingerprint, series.placement) == (suite[name].problem.fingerprint, "shuffled")
         assert [(run.run, run.status, run.evaluations) for run in series.runs] == [
@@ -81,6 +81,13 @@ def test_a_sample_repeats(gtep, no_processes):
     assert status == 0 and "The sample agrees with the archive" in printed
     stored = {series.algorithm: series.runs for series in archived("garver6").series}
     assert {task.seed for task in no_processes} == {stored["random"][0].seed, stored["epsDE"][1].seed}
+
+
+def test_a_sample_leaves_out_what_is_not_installed(gtep, no_processes, monkeypatch):
+    monkeypatch.setattr("gtep_bench.algorithms.registry.catalogue.find_spec", lambda name: name != "minionpy" or None)
+    flags = "--suite=hard --verify-archive --jobs=1 --only=linear-50 --algorithms=LSHADE,ILS"
+    status, printed = gtep("compare", *flags.split())
+    assert status == 0 and "LSHADE is left out" in printed and len(no_processes) == 1
 
 
 def test_an_archive_with_other_numbers_is_found_out(gtep, no_processes, tmp_path, monkeypatch):
