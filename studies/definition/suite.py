@@ -33,6 +33,10 @@ class Suite:
         return next((each for each in self.algorithms if each.casefold() == name.casefold()), None)
 
 
+_ALL_NINETEEN = (
+    "RPO", "ALO", "CSA", "SCA", "GWO", "TLBO", "ABC", "GA", "PSO", "random", "DE", "CMAES", "epsDE",
+    "LSHADE", "intCMAES", "ILS", "greedy", "CBGA", "memetic",
+)  # fmt: skip
 STANDARD = Suite(
     name="standard",
     description="The paper's system and others, of 6 to 500 buses, with archived runs",
@@ -50,7 +54,7 @@ STANDARD = Suite(
         "ieee118-120": {"case": "ieee118", "load_level": 1.2, "encoding": "compact"},
         "goc500-grown": {"case": "goc500-grown", "encoding": "compact"},
     },
-    algorithms=("RPO", "ALO", "CSA", "SCA", "GWO", "TLBO", "ABC", "GA", "PSO", "random", "DE", "CMAES", "epsDE"),
+    algorithms=_ALL_NINETEEN,
     evaluations=30_000,
     population=80,
     seed=1,

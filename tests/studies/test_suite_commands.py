@@ -27,11 +27,11 @@ PART = ("compare", "--suite", "standard", "--only", "garver6,ieee6-60", "--jobs"
 def test_only_the_plugin_runs_and_it_meets_the_archives_boxes(gtep, no_processes, tmp_path):
     status, printed = gtep(*PART, "--plugin", write_plugin(tmp_path, BATCHES), "--runs", 2)
     assert status == 0 and printed.index("Estimated time") < printed.index("4/4 runs")
-    assert "W/T/L" in printed and "of mine" in printed and "mine takes place" in printed and " of 14 " in printed
+    assert "W/T/L" in printed and "of mine" in printed and "mine takes place" in printed and " of 20 " in printed
     assert {task.work.label for task in no_processes} == {"mine"}
     folder = tmp_path / "results" / "suite_standard_mine"
     runs = load_study(folder).runs
-    assert runs.groupby("origin")["algorithm"].agg(["nunique", "size"]).to_numpy().tolist() == [[13, 52], [1, 4]]
+    assert runs.groupby("origin")["algorithm"].agg(["nunique", "size"]).to_numpy().tolist() == [[19, 76], [1, 4]]
     assert (runs["seconds"].notna() == (runs["origin"] == "run")).all()
     shipped = json.loads(gzip.decompress(archive_path("standard", "ieee6-60").read_bytes()))["series"][0]
     shown = runs.query("instance == 'ieee6-60' and algorithm == 'RPO'")["annual_cost_usd"]
