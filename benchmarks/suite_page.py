@@ -2,6 +2,7 @@
 
     python benchmarks/suite_page.py
 
+Both show the thirteen algorithms that the release has archived.
 Needs the git history, and seaborn for the release. Times are CPU times of the whole command, with its bytecode
 compiled as after `pip install`. Exits 1 if it takes more than half of the release's time.
 """
@@ -19,6 +20,7 @@ from against_release import ROOT, unpack_release
 
 RELEASE = "16c10d3"
 TARGET = 0.5
+ARCHIVED = ("--algorithms", "RPO,ALO,CSA,SCA,GWO,TLBO,ABC,GA,PSO,random,DE,CMAES,epsDE")
 GTEP = "from gtep_bench.studies.cli.main import main; main()"
 
 
@@ -44,7 +46,7 @@ def main():
         for name, checkout in checkouts.items():
             page_seconds(checkout, Path(scratch, f"{name}-warm-up"), "--only", "garver6", "--algorithms", "DE,RPO")
         turns = [
-            [page_seconds(checkout, Path(scratch, f"{name}-{turn}")) for name, checkout in checkouts.items()]
+            [page_seconds(checkout, Path(scratch, f"{name}-{turn}"), *ARCHIVED) for name, checkout in checkouts.items()]
             for turn in range(rounds)
         ]
     old_s, new_s = map(median, zip(*turns, strict=True))
