@@ -66,8 +66,8 @@ def _about_repeats(comparison: Comparison, analysis: Analysis) -> Iterator[str]:
         if count := analysis.identical_runs.get((comparison.instance.label, label)):
             yield (
                 f"{count} of the {runs} runs of {label} are identical to another although their seeds differ: it seeds "
-                "itself, or uses no chance. Identical runs are one sample, so its tests, SD and interval claim too "
-                "much. An algorithm should draw from the generator that it is given."
+                "itself, or chance has no part in its gains. Identical runs are one sample, so its tests, SD and "
+                "interval claim too much. An algorithm should draw from the generator that it is given."
             )
 
 
